@@ -1,0 +1,258 @@
+import type { TLSOptions } from "bun";
+import type {
+  CanActivate,
+  DwexInterceptor,
+  Enhancers,
+  ExceptionFilter,
+  PipeTransform,
+} from "../decorators/enhancers.ts";
+import { failure } from "../errors/dwex-error.ts";
+import { invalidOption } from "../errors/invalid-option.ts";
+import { type ByteSize, parseSize } from "../http/limits.ts";
+import { type BodyKind, type HttpOptions, HttpSettings } from "../http/settings.ts";
+import { Traffic } from "../http/traffic.ts";
+import type { TrustProxy } from "../http/trust-proxy.ts";
+import { type AnyFunction, listOf } from "../language/types.ts";
+import { Logger } from "../logger/logger.ts";
+import { type CorsOptions, type CorsOptionsDelegate, corsMiddleware } from "../middleware/cors.ts";
+import { type CsrfProtectionOptions, csrfProtection } from "../middleware/csrf.ts";
+import { type SecurityHeadersOptions, securityHeaders } from "../middleware/security-headers.ts";
+import { format, joinPaths, parsePath } from "../routes/pattern.ts";
+import type { RouteInfo } from "../routes/table.ts";
+import { type VersioningOptions, VersioningType } from "../routes/versioning.ts";
+import { pathSelectors } from "../server/binding.ts";
+import { isClass, moduleBindings, routeSelectors } from "../server/consumer.ts";
+import type { Dispatcher } from "../server/dispatcher.ts";
+import { type HttpAdapter, HttpAdapterHost } from "../server/http-adapter.ts";
+import { HttpServer } from "../server/http-server.ts";
+import { type ForeignMiddleware, type Middleware, mountOf } from "../server/middleware.ts";
+import { type FetchApp, mountedApp } from "../server/mounted-app.ts";
+import { DwexApplicationContext, type DwexApplicationContextOptions } from "./application-context.ts";
+import type { Assembly } from "./assembly.ts";
+
+/** Options of `DwexFactory.create`. */
+export interface DwexApplicationOptions extends DwexApplicationContextOptions, HttpOptions {
+  /** The same as calling `enableCors`. */
+  cors?: boolean | CorsOptions | CorsOptionsDelegate;
+  /** Serve HTTPS: `key`, `cert` and the rest of Bun's TLS options. */
+  httpsOptions?: TLSOptions;
+}
+
+const logger = new Logger("Dwex");
+
+/** An app that serves HTTP. Set it up, then call `listen`. */
+export class DwexApplication extends DwexApplicationContext {
+  readonly #traffic: Traffic;
+  readonly #server: HttpServer;
+  #hostname: string | undefined;
+
+  /** @internal */
+  constructor(assembly: Assembly, options: DwexApplicationOptions = {}) {
+    super(assembly);
+    this.#traffic = new Traffic(new HttpSettings(options));
+    this.#server = new HttpServer(assembly.host, this.#traffic, options.httpsOptions);
+    assembly.lifecycle.onDrain(() => this.#server.drain().then(() => assembly.host.stopMounts()));
+    if (options.cors) this.enableCors(options.cors === true ? {} : options.cors);
+  }
+
+  /** Adds middleware for every request, or for a path and all beneath it. The path includes the global prefix. */
+  use(...middleware: Middleware[]): this;
+  use(path: string | string[], ...middleware: Middleware[]): this;
+  use(...pathAndMiddleware: (string | string[] | ForeignMiddleware | ForeignMiddleware[])[]): this;
+  use(...given: unknown[]): this {
+    const { host } = this.assembly;
+    host.assertOpen("app.use()");
+    const paths =
+      typeof listOf(given[0])[0] === "string"
+        ? (listOf(given.shift()) as string[]).map((path) => joinPaths(path))
+        : ["/"];
+    for (const source of given.flat()) {
+      if (typeof source !== "function" || isClass(source as AnyFunction)) {
+        throw invalidOption(
+          "The argument of app.use()",
+          source,
+          "a function (req, res, next); bind a middleware class in a module's configure()",
+        );
+      }
+      for (const path of paths) {
+        const run = source as AnyFunction;
+        const include = path === "/" ? undefined : pathSelectors(path, "ALL", "prefix");
+        const baseLength = parsePath(path)[0]?.segments.filter(({ kind }) => kind !== "wildcard").length;
+        host.layers.push(
+          mountOf(run, path) ?? { source: run, run, include, exclude: [], isRelative: false, baseLength },
+        );
+      }
+    }
+    return this;
+  }
+
+  /** Hands every request beneath a path to a Hono app, or to anything else with a `fetch`. */
+  mount(path: string, app: FetchApp): this {
+    this.assembly.host.addRoute(mountedApp(path, app));
+    return this;
+  }
+
+  /** The same as `use(corsMiddleware(options))`. */
+  enableCors(options?: CorsOptions | CorsOptionsDelegate): this {
+    return this.use(corsMiddleware(options));
+  }
+
+  /** Adds the headers that `helmet` would. */
+  useSecurityHeaders(options: SecurityHeadersOptions = {}): this {
+    return this.use(securityHeaders(options));
+  }
+
+  /** Refuses, with 403, a browser's unsafe requests from other origins. */
+  enableCsrfProtection(options: CsrfProtectionOptions = {}): this {
+    const { host } = this.assembly;
+    host.assertOpen("app.enableCsrfProtection()");
+    const run = csrfProtection(options);
+    const exclude = Array.isArray(options.exclude)
+      ? options.exclude.flatMap((route) => routeSelectors(route, true))
+      : [];
+    host.layers.push({ source: run, run, exclude, isRelative: true });
+    return this;
+  }
+
+  /** Puts every controller's routes under a path. Static files are not moved. */
+  setGlobalPrefix(prefix: string, options: { exclude?: (string | RouteInfo)[] } = {}): this {
+    this.assembly.host.assertOpen("app.setGlobalPrefix()");
+    Object.assign(this.assembly.host.routing, { prefix, unprefixed: options.exclude ?? [] });
+    return this;
+  }
+
+  /** Makes `version` and `@Version` count. URI versioning by default. */
+  enableVersioning(options: VersioningOptions = { type: VersioningType.URI }): this {
+    this.assembly.host.assertOpen("app.enableVersioning()");
+    this.assembly.host.routing.versioning = options;
+    return this;
+  }
+
+  /** Reads one kind of body on every route, under a size limit of its own. */
+  useBodyParser(kind: BodyKind, options: { limit?: ByteSize } = {}): this {
+    const { bodyParsers, limits } = this.#traffic.settings;
+    bodyParsers.set(kind, parseSize(options.limit ?? limits.bodySize, "limit"));
+    return this;
+  }
+
+  /** Sets the option `trustProxy` or `queryParser` late, under its name in Express. */
+  set(name: "trust proxy", value: TrustProxy): this;
+  set(name: "query parser", value: "simple" | "extended"): this;
+  set(name: string, value: TrustProxy): this {
+    const { settings } = this.#traffic;
+    if (name === "trust proxy") settings.trustProxy(value);
+    else if (name === "query parser") settings.nestsQuery = value === "extended";
+    else throw invalidOption("The name in app.set()", name, '"trust proxy" or "query parser"');
+    return this;
+  }
+
+  /** Guards every handler. To inject into the guard, provide `APP_GUARD` instead. */
+  useGlobalGuards(...guards: CanActivate[]): this {
+    return this.#useGlobal("guards", guards);
+  }
+
+  /** Wraps every handler. */
+  useGlobalInterceptors(...interceptors: DwexInterceptor[]): this {
+    return this.#useGlobal("interceptors", interceptors);
+  }
+
+  /** Passes every handler's arguments through pipes. */
+  useGlobalPipes(...pipes: PipeTransform[]): this {
+    return this.#useGlobal("pipes", pipes);
+  }
+
+  /** Catches what any handler or middleware throws, and requests that no route takes. */
+  useGlobalFilters(...filters: ExceptionFilter[]): this {
+    return this.#useGlobal("filters", filters);
+  }
+
+  /** Starts the app and listens on a port (0 for a free one) or a Unix socket, on every address unless one is given. */
+  async listen(
+    port: number | string,
+    hostnameOrCallback?: string | (() => void),
+    callback?: () => void,
+  ): Promise<HttpServer> {
+    await this.init();
+    const isHostname = typeof hostnameOrCallback !== "function";
+    this.#hostname = isHostname ? hostnameOrCallback : undefined;
+    this.#server.listen(port, this.#hostname);
+    logger.log(`Listening on ${await this.getUrl()}`);
+    (isHostname ? callback : hostnameOrCallback)?.();
+    return this.#server;
+  }
+
+  /** Where the app listens, such as "http://localhost:3000". */
+  async getUrl(): Promise<string> {
+    const address = this.#server.address();
+    if (!address)
+      throw failure(
+        "DWEX_WRONG_STATE",
+        "The app is not listening, so it has no URL.",
+        "",
+        "Solution: Await app.listen() first.",
+      );
+    const { protocol } = this.#server.raw ?? {};
+    if (typeof address === "string") return `${protocol ?? "http"}+unix://${encodeURIComponent(address)}`;
+    const host = { "0.0.0.0": "127.0.0.1", "::": "::1" }[this.#hostname ?? ""] ?? this.#hostname ?? "localhost";
+    return `${protocol}://${host.includes(":") ? `[${host}]` : host}:${address.port}`;
+  }
+
+  /** Answers a request in this process, with no port. It takes what `fetch` takes, and a bare path too. */
+  readonly fetch = async (input: Request | URL | string, init?: RequestInit): Promise<Response> => {
+    await this.init();
+    const request =
+      input instanceof Request
+        ? init
+          ? new Request(input, init)
+          : input
+        : new Request(new URL(input, "http://localhost").href, init);
+    request.signal.throwIfAborted();
+    const response = await this.#dispatcher().fetch(request);
+    if (request.method !== "HEAD") return response;
+    const head = new Response(null, response);
+    await response.body?.cancel();
+    return head;
+  };
+
+  /** The server, in a shape that Supertest takes. `raw` is Bun's. */
+  getHttpServer(): HttpServer {
+    return this.#server;
+  }
+
+  /** What `HttpAdapterHost` holds. */
+  getHttpAdapter(): HttpAdapter {
+    return this.get(HttpAdapterHost).httpAdapter;
+  }
+
+  /** @internal */
+  protected override async start(): Promise<void> {
+    const { container, root, host, lifecycle } = this.assembly;
+    const bindings = await moduleBindings(container, root);
+    await lifecycle.run("onModuleInit");
+    const { dispatcher, endpoints } = await host.seal(root, bindings, this.#traffic);
+    for (const { method, pattern, label } of endpoints) {
+      if (!pattern.implied) logger.log(`${method.padEnd(6)} ${format(pattern.segments)} -> ${label}`);
+    }
+    await lifecycle.run("onApplicationBootstrap");
+    this.#server.dispatcher = dispatcher;
+  }
+
+  #dispatcher(): Dispatcher {
+    if (this.#server.dispatcher) return this.#server.dispatcher;
+    throw failure("DWEX_WRONG_STATE", "The app has closed.", "", "Solution: Create another, or close this one later.");
+  }
+
+  #useGlobal<Kind extends keyof Enhancers>(kind: Kind, given: Enhancers[Kind]): this {
+    this.assembly.host.assertOpen(`One of the global ${kind}`);
+    for (const each of given) {
+      if (typeof each !== "object")
+        throw invalidOption(
+          `One of the global ${kind}`,
+          each,
+          "an instance, or provide the class under its APP_* token",
+        );
+    }
+    (this.assembly.compiler.globals[kind] as unknown[]).push(...given);
+    return this;
+  }
+}

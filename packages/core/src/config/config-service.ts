@@ -1,0 +1,83 @@
+import { type InjectionDecorator, injection } from "../decorators/inject.ts";
+import { failure } from "../errors/dwex-error.ts";
+import { type Any, isObject } from "../language/types.ts";
+
+/** The keys of `T`, and dotted paths into it. */
+export type ConfigPath<T> = {
+  [Key in keyof T & string]: T[Key] extends readonly unknown[] | Date | ((...args: never[]) => unknown)
+    ? Key
+    : T[Key] extends object
+      ? Key | `${Key}.${ConfigPath<T[Key]>}`
+      : Key;
+}[keyof T & string];
+
+type ValueAt<T, Path> = Path extends keyof T
+  ? T[Path]
+  : Path extends `${infer Key extends keyof T & string}.${infer Rest}`
+    ? ValueAt<T[Key], Rest>
+    : never;
+
+type KeyOf<T> = string extends keyof T ? string : ConfigPath<T>;
+
+/** Reads settings. Give it the schema's output type, and `true` since that was checked, to have the values typed. */
+export class ConfigService<Config = Record<string, Any>, WasValidated extends boolean = false> {
+  // Private, so that printing or serialising the service shows no secret.
+  readonly #values: Record<string, unknown>;
+  readonly #fallback: Record<string, string | undefined>;
+
+  constructor(values: Record<string, unknown> = {}, fallback: Record<string, string | undefined> = process.env) {
+    this.#values = values;
+    this.#fallback = fallback;
+  }
+
+  /** A setting by name or dotted path, or else the default. */
+  get<Path extends ConfigPath<Config>>(
+    path: Path,
+    options?: { infer: true },
+  ): ValueAt<Config, Path> | (WasValidated extends true ? never : undefined);
+  get<Value = Any>(path: KeyOf<Config>): Value | (WasValidated extends true ? never : undefined);
+  get<Value = Any>(path: KeyOf<Config>, defaultValue: Value, options?: { infer: true }): Value;
+  get(path: string, defaultValue?: unknown): unknown {
+    const value = Object.hasOwn(this.#values, path)
+      ? this.#values[path]
+      : (dig(this.#values, path) ?? this.#fallback[path]);
+    if (value !== undefined) return value;
+    return isObject(defaultValue) && defaultValue.infer === true ? undefined : defaultValue;
+  }
+
+  /** A setting that must be there. */
+  getOrThrow<Path extends ConfigPath<Config>>(
+    path: Path,
+    options?: { infer: true },
+  ): Exclude<ValueAt<Config, Path>, undefined>;
+  getOrThrow<Value = Any>(path: KeyOf<Config>, defaultValue?: Value): Exclude<Value, undefined>;
+  getOrThrow(path: string, defaultValue?: unknown): unknown {
+    const value = this.get(path as KeyOf<Config>, defaultValue);
+    if (value !== undefined) return value;
+    throw failure(
+      "DWEX_INVALID_CONFIG",
+      `The setting ${path} is not set.`,
+      "",
+      "Solution: Set it in the environment or in .env, or give it a default.",
+    );
+  }
+
+  /** Changes a top-level setting for this app. */
+  set(name: string, value: unknown): void {
+    this.#values[name] = value;
+  }
+}
+
+function dig(root: unknown, path: string): unknown {
+  return path
+    .split(".")
+    .reduce((value, key) => (isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined), root);
+}
+
+/** Injects one setting from `ConfigService`. Without a default, one that is not set stops the start. */
+export function Env(path: string, ...fallback: [defaultValue?: unknown]): InjectionDecorator {
+  return injection({
+    token: ConfigService,
+    select: (config: ConfigService) => (fallback.length > 0 ? config.get(path, fallback[0]) : config.getOrThrow(path)),
+  });
+}

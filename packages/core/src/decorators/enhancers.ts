@@ -1,0 +1,129 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type { Observable } from "rxjs";
+import type { Subscribable } from "../language/observable.ts";
+import type { Abstract, Any, AnyFunction, Type } from "../language/types.ts";
+import { type MemberKey, Records } from "./records.ts";
+import type { InjectionToken } from "./token.ts";
+
+/** The arguments of the current call, whichever transport made it. */
+export interface ArgumentsHost {
+  /** "http", "ws", "rpc" or "graphql". */
+  getType<T extends string = "http" | "ws" | "rpc">(): T;
+  getArgs<T extends Any[] = Any[]>(): T;
+  getArgByIndex<T = Any>(index: number): T;
+  /** The HTTP request; short for `switchToHttp().getRequest()`. */
+  getRequest<T = Any>(): T;
+  /** The HTTP response; short for `switchToHttp().getResponse()`. */
+  getResponse<T = Any>(): T;
+  switchToHttp(): { getRequest<T = Any>(): T; getResponse<T = Any>(): T; getNext<T = Any>(): T };
+  switchToWs(): { getClient<T = Any>(): T; getData<T = Any>(): T; getPattern(): string };
+  switchToRpc(): { getData<T = Any>(): T; getContext<T = Any>(): T };
+}
+
+/** The current call, and the handler that it is for. */
+export interface ExecutionContext extends ArgumentsHost {
+  getClass<T = Any>(): Type<T>;
+  getHandler(): AnyFunction;
+  /**
+   * A provider that the handler's module can see; for a request-scoped one, this request's instance.
+   * Await the result if that instance needs an async factory.
+   */
+  resolve<T = Any>(token: InjectionToken<T>): T;
+}
+
+/** A guard: decides whether a call reaches its handler. */
+export interface CanActivate {
+  canActivate(context: ExecutionContext): boolean | Promise<boolean> | Subscribable<boolean>;
+}
+
+/** The rest of the pipeline, as an interceptor sees it. */
+export interface CallHandler<T = Any> {
+  /** Runs it, and gives the handler's result. */
+  (): Promise<T>;
+  /** Runs it on subscription. Needs the package `rxjs`. */
+  handle(): Observable<T>;
+}
+
+/** An interceptor: runs around a handler, and may replace its result. */
+export interface DwexInterceptor<T = Any, R = Any> {
+  intercept(context: ExecutionContext, next: CallHandler<T>): R | Subscribable<R> | Promise<R | Subscribable<R>>;
+}
+
+/** What a pipe is told about the parameter that it works on. */
+export interface ArgumentMetadata {
+  readonly type: "body" | "query" | "param" | "custom";
+  /** The parameter's declared type. */
+  readonly metatype?: Type | undefined;
+  /** The decorator's argument, such as "id" in `@Param("id")`. */
+  readonly data?: string | undefined;
+  readonly schema?: StandardSchemaV1 | undefined;
+}
+
+/** A pipe: converts or refuses an argument. */
+export interface PipeTransform<T = Any, R = Any> {
+  transform(value: T, metadata: ArgumentMetadata): R;
+}
+
+/** An exception filter: turns what a handler threw into an answer. */
+export interface ExceptionFilter<T = Any> {
+  catch(exception: T, host: ArgumentsHost): Any;
+}
+
+/** An instance, or a class to be made with injection. */
+export type Enhancer<T> = T | Type<T>;
+
+export interface Enhancers {
+  guards: Enhancer<CanActivate>[];
+  interceptors: Enhancer<DwexInterceptor>[];
+  pipes: Enhancer<PipeTransform>[];
+  filters: Enhancer<ExceptionFilter>[];
+}
+
+export const noEnhancers = (): Enhancers => ({ guards: [], interceptors: [], pipes: [], filters: [] });
+
+export const enhancerRecords = new Records<Enhancers>(noEnhancers);
+export const catchRecords = new Records<Abstract[]>(() => []);
+
+/** The enhancers of one handler: its base classes', its class's, then its own. */
+export function enhancersOf(type: Abstract, own: Enhancers | undefined): Enhancers {
+  const levels = [...enhancerRecords.inherited(type).reverse(), ...(own ? [own] : [])];
+  return {
+    guards: levels.flatMap((level) => level.guards),
+    interceptors: levels.flatMap((level) => level.interceptors),
+    pipes: levels.flatMap((level) => level.pipes),
+    filters: levels.flatMap((level) => level.filters),
+  };
+}
+
+function use<Kind extends keyof Enhancers>(kind: Kind, given: Enhancers[Kind]): ClassDecorator & MethodDecorator {
+  return (target: object, key?: MemberKey) => {
+    (enhancerRecords.edit(target, key)[kind] as unknown[]).push(...given);
+  };
+}
+
+/** Guards a handler, or every handler of a class. */
+export function UseGuards(...guards: Enhancer<CanActivate>[]): ClassDecorator & MethodDecorator {
+  return use("guards", guards);
+}
+
+/** Wraps a handler, or every handler of a class. The first is outermost. */
+export function UseInterceptors(...interceptors: Enhancer<DwexInterceptor>[]): ClassDecorator & MethodDecorator {
+  return use("interceptors", interceptors);
+}
+
+/** Passes the arguments of a handler, or of every handler of a class, through pipes. */
+export function UsePipes(...pipes: Enhancer<PipeTransform>[]): ClassDecorator & MethodDecorator {
+  return use("pipes", pipes);
+}
+
+/** Catches what a handler, or any handler of a class, throws. The last filter that matches is used. */
+export function UseFilters(...filters: Enhancer<ExceptionFilter>[]): ClassDecorator & MethodDecorator {
+  return use("filters", filters);
+}
+
+/** Says which exceptions a filter is for; with none, it is for all. */
+export function Catch(...exceptions: Abstract[]): ClassDecorator {
+  return (type: object, key?: MemberKey) => {
+    catchRecords.edit(type, key).push(...exceptions);
+  };
+}

@@ -1,0 +1,71 @@
+import "reflect-metadata";
+import { failure } from "../errors/dwex-error.ts";
+import { type Abstract, isObject, remember } from "../language/types.ts";
+
+export type MemberKey = string | symbol;
+
+/** What decorators of one kind have said about classes, or about their members. */
+export class Records<T> {
+  readonly #byOwner = new WeakMap<object, Map<MemberKey | undefined, T>>();
+
+  constructor(private readonly blank: () => T) {}
+
+  /** The record to write to: a class's own, or that of one member of a prototype. */
+  edit(owner: object, key?: MemberKey): T {
+    if (isObject(key)) refuseStandardDecorators();
+    const records = remember(this.#byOwner, owner, () => new Map<MemberKey | undefined, T>());
+    return remember(records, key, this.blank);
+  }
+
+  own(owner: object, key?: MemberKey): T | undefined {
+    return this.#byOwner.get(owner)?.get(key);
+  }
+
+  /** The records of a class and of the classes that it extends, nearest first. */
+  inherited(type: object): T[] {
+    const found: T[] = [];
+    for (let owner: object | null = type; owner; owner = Object.getPrototypeOf(owner)) {
+      const record = this.own(owner);
+      if (record) found.push(record);
+    }
+    return found;
+  }
+
+  /** The members of a class that have a record. A method that overrides another hides the other's record. */
+  members(type: Abstract): Map<MemberKey, T> {
+    const found = new Map<MemberKey, T>();
+    const nearer: object[] = [];
+    for (let owner: object | null = type.prototype; owner; owner = Object.getPrototypeOf(owner)) {
+      for (const [key, record] of this.#byOwner.get(owner) ?? []) {
+        if (key === undefined || found.has(key) || nearer.some((each) => Object.hasOwn(each, key))) continue;
+        found.set(key, record);
+      }
+      nearer.push(owner);
+    }
+    return found;
+  }
+}
+
+/** The types that the compiler wrote down for the parameters of a constructor or a method. */
+export function parameterTypes(owner: object, key?: MemberKey): readonly unknown[] | undefined {
+  return Reflect.getOwnMetadata("design:paramtypes", owner, key as MemberKey);
+}
+
+/** The edit that turns on the decorator settings. */
+export function tsconfigAdvice(): string[] {
+  return [
+    `Bun reads decorator settings from the tsconfig.json of the working directory, which is ${process.cwd()}.`,
+    "",
+    `Solution: Set "experimentalDecorators": true and "emitDecoratorMetadata": true under "compilerOptions" there,`,
+    "or start the app from the folder whose tsconfig.json has them.",
+  ];
+}
+
+/** A standard decorator is called with a context object where a legacy one gets a key. */
+export function refuseStandardDecorators(): never {
+  throw failure(
+    "DWEX_TSCONFIG",
+    `A Dwex decorator was called as a standard decorator, so "experimentalDecorators" is off.`,
+    ...tsconfigAdvice(),
+  );
+}

@@ -1,0 +1,44 @@
+import { type Abstract, type Any, isObject } from "../language/types.ts";
+
+/** What a provider is registered and asked for under. */
+export type InjectionToken<T = Any> = string | symbol | Abstract<T>;
+
+/** A reference that is followed once every file has loaded. */
+export interface ForwardReference<T = Any> {
+  forwardRef: () => T;
+}
+
+/**
+ * Types a parameter whose class is in a file that imports this one. It keeps the class out of the decorator
+ * metadata, where it would be read before it is defined. Import it with `import type`.
+ *
+ * @example constructor(@Inject(forwardRef(() => Egg)) private egg: Ref<Egg>) {}
+ */
+export type Ref<T> = T;
+
+/** Refers to a provider or module that is not defined yet, and allows a cycle through it. See also `Ref`. */
+export function forwardRef<T>(reference: () => T): ForwardReference<T> {
+  return { forwardRef: reference };
+}
+
+export function isForwardReference(value: unknown): value is ForwardReference {
+  return isObject(value) && typeof value.forwardRef === "function";
+}
+
+export function tokenName(token: unknown): string {
+  if (typeof token === "function") return token.name || "(anonymous class)";
+  return typeof token === "symbol" ? (token.description ?? "Symbol()") : String(token);
+}
+
+/** Injects the current request, which makes the consumer request-scoped. */
+export const REQUEST = "REQUEST";
+/** Injects, into a transient provider, the object that it is being made for. */
+export const INQUIRER = "INQUIRER";
+/** Provide it, in any module and any number of times, to guard every handler. */
+export const APP_GUARD = "APP_GUARD";
+/** Provide it to wrap every handler in an interceptor. */
+export const APP_INTERCEPTOR = "APP_INTERCEPTOR";
+/** Provide it to pass every handler's arguments through a pipe. */
+export const APP_PIPE = "APP_PIPE";
+/** Provide it to catch every handler's exceptions with a filter. */
+export const APP_FILTER = "APP_FILTER";

@@ -1,0 +1,46 @@
+import type { CoreErrorCode } from "./catalogue.ts";
+
+/** One thing to mend: what happened, where, and the edit. */
+export interface Mistake {
+  /** Stable across releases, and explained in `docs/errors.md`. */
+  readonly code: `DWEX_${string}`;
+  readonly message: string;
+}
+
+/** A mistake in how an app is wired or set up, as opposed to a request that failed. */
+export class DwexError extends Error implements Mistake {
+  /** Every mistake that the message reports. */
+  declare readonly mistakes: readonly Mistake[];
+
+  constructor(
+    readonly code: Mistake["code"],
+    message: string,
+    options: ErrorOptions & { mistakes?: readonly Mistake[] } = {},
+  ) {
+    super(message, options);
+    // Bun prints an uncaught error's enumerable properties, which would repeat the whole report.
+    Object.defineProperties(this, {
+      name: { value: "DwexError" },
+      mistakes: { value: options.mistakes ?? [{ code, message }] },
+    });
+  }
+}
+
+export function mistake(code: CoreErrorCode, ...lines: string[]): Mistake {
+  return { code, message: lines.join("\n") };
+}
+
+export function failure(code: CoreErrorCode, ...lines: string[]): DwexError {
+  return new DwexError(code, lines.join("\n"));
+}
+
+/** Throws one error that lists every mistake, if there is any. */
+export function reportMistakes(found: readonly Mistake[]): void {
+  const mistakes = [...new Map(found.map((each) => [each.message, each])).values()];
+  const [first] = mistakes;
+  if (!first) return;
+  if (mistakes.length === 1) throw new DwexError(first.code, first.message);
+  const entries = mistakes.map(({ code, message }, index) => `${index + 1}) ${code}\n${message}`);
+  const report = [`Found ${mistakes.length} mistakes.`, ...entries].join("\n\n");
+  throw new DwexError("DWEX_SEVERAL_MISTAKES", report, { mistakes });
+}

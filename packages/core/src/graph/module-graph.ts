@@ -1,0 +1,110 @@
+import type { Mistake } from "../errors/dwex-error.ts";
+import type { Type } from "../language/types.ts";
+import { checkEntry } from "./entries.ts";
+import { missingProvider } from "./missing-provider.ts";
+import { enhancerClasses } from "./named-enhancers.ts";
+import { classOf, type ModuleNode, nodesOf, type ProviderNode } from "./nodes.ts";
+import { inDependencyOrder } from "./order.ts";
+import { nodeFor } from "./provider-node.ts";
+import { type ModuleDefinition, type Overrides, Scanner } from "./scan.ts";
+import { spreadScopes } from "./scopes.ts";
+import { visibleFrom } from "./visibility.ts";
+
+/** What was added to a graph, linked and checked, with dependencies before their consumers. */
+export interface Addition<Subject> {
+  readonly subject: Subject;
+  readonly nodes: readonly ProviderNode[];
+  readonly mistakes: readonly Mistake[];
+}
+
+/** Who sees what. No constructor runs here, and mistakes are gathered rather than thrown. */
+export class ModuleGraph {
+  /** Each module after those that it imports. */
+  readonly modules: ModuleNode[] = [];
+  readonly #globals: ModuleNode[] = [];
+  #known = new Map<ModuleDefinition, ModuleNode>();
+
+  constructor(
+    /** The providers that every module sees without importing anything. */
+    private readonly builtIn: (token: unknown, module: ModuleNode) => ProviderNode | undefined,
+    private readonly overrides: Overrides = {},
+  ) {}
+
+  /** Each module before those that it imports: the order in which global enhancers apply. */
+  get fromRoot(): ModuleNode[] {
+    return [...this.#known.values()];
+  }
+
+  /** Adds a module and all that it imports. */
+  async addModule(definition: ModuleDefinition): Promise<Addition<ModuleNode | undefined>> {
+    const problem = checkEntry(definition, "imports", 0, "the app");
+    if (problem) return { subject: undefined, nodes: [], mistakes: [problem] };
+
+    const known = new Map(this.#known);
+    const scanner = new Scanner(known, this.overrides);
+    const subject = await scanner.scan(definition);
+    const globals = scanner.found.filter((module) => module.global);
+    this.modules.push(...scanner.found);
+    this.#globals.push(...globals);
+
+    for (const module of scanner.found) {
+      for (const type of nodesOf(module).map(classOf)) {
+        for (const enhancer of type ? enhancerClasses(type, module.name, scanner.mistakes) : []) {
+          if (!this.findEnhancer(module, enhancer)) module.enhancers.set(enhancer, scanner.read(enhancer, module));
+        }
+      }
+    }
+    // Any module may use a global one from its hooks, so those come first.
+    const addition = this.#link(subject, [...new Set([...globals, ...scanner.found])].flatMap(nodesOf), scanner);
+    // A lazily loaded module with mistakes must report them again, not pass for loaded.
+    if (addition.mistakes.length === 0) this.#known = known;
+    return addition;
+  }
+
+  /** Links a class that no module lists, such as middleware, as if `module` did. */
+  addClass(type: Type, module: ModuleNode): Addition<ProviderNode> {
+    const scanner = new Scanner(this.#known, this.overrides);
+    const node = scanner.read(type, module);
+    return this.#link(node, [node], scanner);
+  }
+
+  /** The provider of `token` that `module` may inject. */
+  find(module: ModuleNode, token: unknown): ProviderNode | undefined {
+    return visibleFrom(module, token, this.#globals) ?? this.builtIn(token, module);
+  }
+
+  /** An enhancer class is the provider of that class where one is visible, so it may keep private dependencies. */
+  findEnhancer(module: ModuleNode, type: Type): ProviderNode | undefined {
+    return module.enhancers.get(type) ?? this.find(module, type);
+  }
+
+  explainMissing(token: unknown, module: ModuleNode, neededBy: string): Mistake {
+    return missingProvider(token, module, neededBy, this.modules);
+  }
+
+  #link<Subject>(subject: Subject, nodes: ProviderNode[], { mistakes }: Scanner): Addition<Subject> {
+    const mocks: ProviderNode[] = [];
+    for (const node of nodes) {
+      for (const dependency of node.dependencies) {
+        const { token, optional, site } = dependency;
+        dependency.target = this.find(node.module, token);
+        if (dependency.target || optional) continue;
+        dependency.target = this.#mock(token, node.module, mocks);
+        if (!dependency.target) mistakes.push(this.explainMissing(token, node.module, `${node.name}, ${site}`));
+      }
+    }
+    const ordered = inDependencyOrder([...mocks, ...nodes], mistakes);
+    spreadScopes(ordered, mistakes);
+    return { subject, nodes: ordered, mistakes };
+  }
+
+  #mock(token: unknown, module: ModuleNode, mocks: ProviderNode[]): ProviderNode | undefined {
+    const made = mocks.find((mock) => mock.token === token);
+    const value = made ? undefined : this.overrides.mocker?.(token);
+    if (value === undefined) return made;
+    const mock = nodeFor(token, module, { kind: "value", value });
+    module.providers.set(token, mock);
+    mocks.push(mock);
+    return mock;
+  }
+}

@@ -1,0 +1,44 @@
+import type { ArgumentsHost, ExceptionFilter } from "../decorators/enhancers.ts";
+import { HttpException } from "../exceptions/http-exception.ts";
+import { type Any, isObject } from "../language/types.ts";
+import { Logger } from "../logger/logger.ts";
+import type { DwexResponse } from "./response.ts";
+
+const logger = new Logger("ExceptionsHandler");
+
+/** What answers an exception that no filter catches. Extend it to add to that. */
+export class BaseExceptionFilter<T = Any> implements ExceptionFilter<T> {
+  /** NestJS apps pass their HTTP adapter, which is not needed here. */
+  constructor(protected readonly applicationRef: unknown = undefined) {}
+
+  catch(exception: T, host: ArgumentsHost): void {
+    if (host.getType() !== "http") throw exception;
+    sendException(exception, host.getResponse());
+  }
+}
+
+export function sendException(exception: unknown, res: DwexResponse): void {
+  if (res.headersSent) {
+    if (!(exception instanceof HttpException)) logger.error(exception);
+    if (!res.writableEnded) res.destroy();
+    return;
+  }
+  const [status, body] = describe(exception);
+  res.discardEntity();
+  res.status(status).json(body);
+}
+
+function describe(exception: unknown): [status: number, body: object] {
+  if (exception instanceof HttpException) {
+    const { errorCode } = exception;
+    const [statusCode, content] = [exception.getStatus(), exception.getResponse()];
+    return [statusCode, isObject(content) ? content : { statusCode, message: content, errorCode }];
+  }
+  // Express middleware marks with `expose` the errors that are meant for the client. A bare statusCode is not
+  // enough: an HTTP client's error has one too, and its message is internal.
+  if (isObject(exception) && exception.expose === true && typeof exception.statusCode === "number") {
+    return [exception.statusCode, { statusCode: exception.statusCode, message: exception.message }];
+  }
+  logger.error(exception);
+  return [500, { statusCode: 500, message: "Internal server error" }];
+}

@@ -1,0 +1,61 @@
+/** Options of `res.cookie`. */
+export interface CookieOptions {
+  /** In milliseconds. */
+  maxAge?: number;
+  expires?: Date;
+  /** "/" by default. */
+  path?: string;
+  domain?: string;
+  httpOnly?: boolean;
+  secure?: boolean;
+  sameSite?: boolean | "strict" | "lax" | "none";
+  partitioned?: boolean;
+  priority?: "low" | "medium" | "high";
+  /** Sign the value with the app's `cookies.secret`. */
+  signed?: boolean;
+}
+
+export function parseCookies(header: string | undefined): Record<string, string> {
+  const cookies: Record<string, string> = Object.create(null);
+  for (const [name, value] of header ? new Bun.CookieMap(header) : []) {
+    if (name !== "__proto__") cookies[name] ??= /^".*"$/s.test(value) ? value.slice(1, -1) : value;
+  }
+  return cookies;
+}
+
+export function serializeCookie(name: string, value: string, options: CookieOptions): string {
+  const { maxAge, sameSite, priority, path = "/", domain, httpOnly, secure, partitioned } = options;
+  const cookie = new Bun.Cookie(name, value, {
+    path,
+    domain,
+    httpOnly,
+    secure,
+    partitioned,
+    maxAge: maxAge === undefined ? undefined : Math.floor(maxAge / 1000),
+    expires: maxAge === undefined ? options.expires : new Date(Date.now() + maxAge),
+    sameSite: sameSite === true ? "strict" : ((sameSite || "lax").toLowerCase() as "lax"),
+  }).serialize();
+  // Bun always writes SameSite; Express leaves it to the browser unless asked.
+  const asked = sameSite ? cookie : cookie.replace("; SameSite=Lax", "");
+  return priority ? `${asked}; Priority=${priority}` : asked;
+}
+
+/** The format of Express's signed cookies, so that those already in browsers stay valid. */
+export function signCookie(value: string, secret: string): string {
+  const signature = new Bun.CryptoHasher("sha256", secret).update(value).digest("base64");
+  return `s:${value}.${signature.replace(/=+$/, "")}`;
+}
+
+/** The values of the cookies that one of the secrets signed. */
+export function verifiedCookies(cookies: Record<string, unknown>, secrets: readonly string[]): Record<string, string> {
+  const { timingSafeEqual }: typeof import("node:crypto") = require("node:crypto");
+  const verified: Record<string, string> = Object.create(null);
+  for (const [name, signed] of Object.entries(cookies)) {
+    if (typeof signed !== "string" || !signed.startsWith("s:")) continue;
+    const value = signed.slice(2, signed.lastIndexOf("."));
+    const given = Buffer.from(signed);
+    const expected = secrets.map((secret) => Buffer.from(signCookie(value, secret)));
+    if (expected.some((each) => each.length === given.length && timingSafeEqual(each, given))) verified[name] = value;
+  }
+  return verified;
+}

@@ -1,0 +1,140 @@
+import type { SseOptions } from "../decorators/route.ts";
+import { failure } from "../errors/dwex-error.ts";
+import { HttpException } from "../exceptions/http-exception.ts";
+import type { Eventual } from "../language/eventual.ts";
+import { isAsyncIterable, isObservable, type Subscribable } from "../language/observable.ts";
+import { isObject } from "../language/types.ts";
+import { Logger } from "../logger/logger.ts";
+import { HeaderSet } from "./header-set.ts";
+import type { DwexResponse } from "./response.ts";
+
+/** One server-sent event. Data that is not a string is sent as JSON. */
+export interface MessageEvent<Data = unknown> {
+  data?: Data;
+  id?: string;
+  /** The event's name; "message" by default. */
+  type?: string;
+  /** Milliseconds for the browser to wait before it reconnects. */
+  retry?: number;
+}
+
+const HEADERS = new HeaderSet({
+  "content-type": "text/event-stream",
+  "cache-control": "no-cache, no-transform",
+  "x-accel-buffering": "no",
+});
+const logger = new Logger("EventStream");
+
+/** Settles once the client has caught up, with whether it is still there. */
+export async function hasRoom(res: DwexResponse): Promise<boolean> {
+  if (res.writableNeedDrain && res.writable) {
+    await new Promise<void>((resolve) => {
+      const wake = (): void => {
+        res.off("drain", wake).off("close", wake);
+        resolve();
+      };
+      res.on("drain", wake).on("close", wake);
+    });
+  }
+  return res.writable;
+}
+
+/** Sends each item of `source` as an event, until either side stops. `check` gives the data to send. */
+export function sendEvents(
+  res: DwexResponse,
+  source: unknown,
+  { heartbeat = 15_000, maxPendingDataLength = 4 * 1024 ** 2 }: SseOptions,
+  check: (data: unknown) => Eventual<unknown>,
+): void {
+  if (!isObservable(source) && !isAsyncIterable(source)) {
+    throw failure(
+      "DWEX_INVALID_RESPONSE",
+      "An @Sse handler gave something that is not a stream of events.",
+      "",
+      "Solution: Make it an async generator, or return an Observable.",
+    );
+  }
+  res.share(HEADERS);
+  res.flushHeaders();
+  if (res.req.method === "HEAD" || !res.writable) {
+    res.end();
+    return;
+  }
+  // Some proxies hold the headers back until the body begins.
+  res.write("\n");
+  const timer = heartbeat > 0 ? setInterval(() => res.writableNeedDrain || res.write(":\n\n"), heartbeat) : undefined;
+  res.once("close", () => clearInterval(timer));
+
+  let count = 0;
+  const write = (event: MessageEvent): void => {
+    if (res.writableLength > maxPendingDataLength) res.destroy();
+    else res.write(formatEvent(event, ++count));
+  };
+  // Events keep their order behind a schema that is async; without one, nothing waits.
+  let turn: Promise<void> | undefined;
+  const inTurn = (work: () => Eventual<void>): void => {
+    try {
+      const result = turn ? turn.then(work) : work();
+      if (result instanceof Promise) turn = result.catch(fail);
+    } catch (error) {
+      fail(error);
+    }
+  };
+  const fail = (error: unknown): void => {
+    if (!(error instanceof HttpException) && res.writable) logger.error(error);
+    write({ type: "error", data: error instanceof HttpException ? error.message : "Internal server error" });
+    res.end();
+  };
+  const observer: Observer = {
+    next: (item) =>
+      inTurn(() => {
+        const event = isEvent(item) ? item : { data: item };
+        const data = check(event.data);
+        return data instanceof Promise
+          ? data.then((ready) => write({ ...event, data: ready }))
+          : write({ ...event, data });
+      }),
+    error: (error) => inTurn(() => fail(error)),
+    complete: () => inTurn(() => void res.end()),
+  };
+  if (isObservable(source)) {
+    const subscription = source.subscribe(observer);
+    res.afterEnd(() => subscription.unsubscribe());
+  } else void pull(source, observer, res, () => turn);
+}
+
+type Observer = Parameters<Subscribable<unknown>["subscribe"]>[0];
+
+async function pull(
+  source: AsyncIterable<unknown>,
+  observer: Observer,
+  res: DwexResponse,
+  turn: () => unknown,
+): Promise<void> {
+  const iterator = source[Symbol.asyncIterator]();
+  // At once rather than at its next item, which a quiet source may never have.
+  res.afterEnd(() => iterator.return?.().catch((error) => logger.error(error)));
+  try {
+    while (await hasRoom(res)) {
+      const { done, value } = await iterator.next();
+      if (done) break;
+      observer.next(value);
+      await turn();
+    }
+    observer.complete();
+  } catch (error) {
+    observer.error(error);
+  }
+}
+
+function isEvent(item: unknown): item is MessageEvent {
+  return isObject(item) && "data" in item;
+}
+
+function formatEvent({ data, id, type, retry }: MessageEvent, count: number): string {
+  const line = (name: string, value: unknown): string =>
+    value === undefined ? "" : `${name}: ${String(value).replace(/[\r\n\0]/g, " ")}\n`;
+  const text = typeof data === "string" ? data : (JSON.stringify(data) ?? "");
+  const lines = text.split(/\r\n|\r|\n/).map((each) => `data: ${each}\n`);
+  return `${line("event", type)}${line("id", id ?? count)}${line("retry", retry)}${lines.join("")}\n`;
+}

@@ -1,0 +1,35 @@
+import type { Server } from "bun";
+import { Emitter } from "./emitter.ts";
+
+/** What middleware expects of `req.socket`. Bun keeps the socket itself. */
+export class Peer extends Emitter {
+  readonly remoteAddress: string | undefined;
+  readonly remotePort: number | undefined;
+  readonly remoteFamily: string | undefined;
+  readonly localPort: number | undefined;
+  readonly encrypted: boolean;
+  readonly readable = true;
+  readonly writable = true;
+
+  /** @internal */
+  constructor(
+    private readonly request: Request,
+    private readonly server: Server<unknown> | undefined,
+  ) {
+    super();
+    const address = server ? server.requestIP(request) : IN_PROCESS;
+    this.remoteAddress = address?.address;
+    this.remotePort = address?.port;
+    this.remoteFamily = address?.family;
+    this.localPort = server?.port;
+    this.encrypted = server ? server.protocol === "https" : request.url.startsWith("https:");
+  }
+
+  /** Sets how long this connection may be silent; 0 for ever. */
+  setTimeout(milliseconds: number): this {
+    this.server?.timeout(this.request, milliseconds > 255_000 ? 0 : Math.ceil(milliseconds / 1000));
+    return this;
+  }
+}
+
+const IN_PROCESS = { address: "127.0.0.1", port: 0, family: "IPv4" };

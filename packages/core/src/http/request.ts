@@ -1,0 +1,192 @@
+import type { Server } from "bun";
+import { BadRequestException } from "../exceptions/status-exceptions.ts";
+import { RequestScope, SCOPE } from "../injector/request-scope.ts";
+import type { Any } from "../language/types.ts";
+import { Logger } from "../logger/logger.ts";
+import { decodeLeniently } from "../routes/coverage.ts";
+import { parseCookies, verifiedCookies } from "./cookies.ts";
+import { Incoming, withoutQuery } from "./incoming.ts";
+import { essenceOf, fullType } from "./media-type.ts";
+import { ranked, weights } from "./negotiation.ts";
+import { DwexResponse } from "./response.ts";
+import type { HttpSettings } from "./settings.ts";
+import type { Traffic } from "./traffic.ts";
+import { trustedChain } from "./trust-proxy.ts";
+import { type Dialect, parseUrlEncoded } from "./url-encoded.ts";
+
+/** Goes on to the next middleware, or with an error to the exception filters. */
+export type NextFunction = (error?: unknown) => void;
+
+const QUERY: Dialect = {
+  name: "query",
+  decode: decodeLeniently,
+  tooMany: (message) => new BadRequestException(message),
+};
+const logger = new Logger("RequestScope");
+
+/** A request, shaped like Express's. `raw` is the web `Request`. */
+export class DwexRequest extends Incoming {
+  readonly res: DwexResponse;
+  /** The app's settings. */
+  readonly app: HttpSettings;
+  /** The decoded path parameters. A wildcard's is an array. */
+  params: Record<string, Any>;
+  /** The parsed body. It is read after `app.use` middleware and before a module's. */
+  body: Any;
+  /** The route that matched, with its parameters unfilled. */
+  route: { readonly path: string } | undefined;
+  /** The body's bytes, under the `rawBody` option or `@RawBody`. */
+  declare rawBody?: Buffer;
+  /** The path of the `app.use(path, …)` that is running. */
+  declare baseUrl?: string;
+  /** The parameters of the controller's `host` pattern. */
+  declare hosts?: Record<string, string>;
+  /** Hands the request to the next route that matches; set for handlers that have `@Next`. */
+  declare next?: NextFunction;
+  /** Set by `requestIdMiddleware`. */
+  declare id?: string;
+  /** Set by authentication. */
+  declare user?: Any;
+  /** Set by session middleware. */
+  declare session?: Any;
+  /** Set by `FileInterceptor`. */
+  declare file?: Any;
+  /** Set by `FilesInterceptor` and its kin. */
+  declare files?: Any;
+  /** The secret that `cookie-parser` signs with. */
+  declare secret?: string;
+  #query: Record<string, Any> | undefined;
+  #cookies: Record<string, Any> | null | undefined;
+  #signedCookies: Record<string, Any> | undefined;
+  #scope: RequestScope | undefined;
+
+  /** @internal */
+  constructor(raw: Request, params: Record<string, Any>, server: Server<unknown> | undefined, traffic: Traffic) {
+    super(raw, server);
+    this.params = params;
+    this.app = traffic.settings;
+    this.res = new DwexResponse(this, traffic);
+  }
+
+  /** `url` without its query. */
+  get path(): string {
+    return withoutQuery(this.url);
+  }
+
+  get query(): Record<string, Any> {
+    if (!this.#query) {
+      const { url, app } = this;
+      const start = url.indexOf("?");
+      this.#query = parseUrlEncoded(start === -1 ? "" : url.slice(start + 1), QUERY, app.limits, app.nestsQuery);
+    }
+    return this.#query;
+  }
+
+  set query(query: Record<string, Any>) {
+    this.#query = query;
+  }
+
+  get cookies(): Record<string, Any> {
+    if (this.#cookies === undefined) this.#cookies = parseCookies(this.field("cookie"));
+    return this.#cookies as Record<string, Any>;
+  }
+
+  set cookies(cookies: Record<string, Any> | null) {
+    this.#cookies = cookies;
+  }
+
+  /** The cookies whose signature holds under the app's `cookies.secret`. */
+  get signedCookies(): Record<string, Any> {
+    this.#signedCookies ??= verifiedCookies(this.cookies ?? {}, this.app.cookieSecrets);
+    return this.#signedCookies;
+  }
+
+  set signedCookies(cookies: Record<string, Any>) {
+    this.#signedCookies = cookies;
+  }
+
+  /** A header, by any spelling of its name. */
+  get(name: string): string | undefined {
+    const key = name.toLowerCase();
+    return this.field(key === "referrer" ? "referer" : key);
+  }
+
+  /** The same as `get`. */
+  header(name: string): string | undefined {
+    return this.get(name);
+  }
+
+  /** The client's address. `X-Forwarded-For` counts only under `trustProxy`. */
+  get ip(): string | undefined {
+    return this.ips[0] ?? this.socket.remoteAddress;
+  }
+
+  /** The forwarded addresses that `trustProxy` vouches for, the client's first. */
+  get ips(): string[] {
+    const { trusts } = this.app;
+    return trusts
+      ? trustedChain(this.socket.remoteAddress ?? "", this.field("x-forwarded-for"), trusts)
+          .slice(1)
+          .reverse()
+      : [];
+  }
+
+  /** "http" or "https". */
+  get protocol(): string {
+    return this.#forwarded("x-forwarded-proto")?.toLowerCase() ?? (this.socket.encrypted ? "https" : "http");
+  }
+
+  get secure(): boolean {
+    return this.protocol === "https";
+  }
+
+  /** The host that the client asked for, with its port. */
+  get host(): string {
+    return this.#forwarded("x-forwarded-host") ?? this.field("host") ?? URL.parse(this.received.url)?.host ?? "";
+  }
+
+  /** `host` without its port. */
+  get hostname(): string {
+    return this.host.replace(/:\d*$/, "");
+  }
+
+  get xhr(): boolean {
+    return this.field("x-requested-with")?.toLowerCase() === "xmlhttprequest";
+  }
+
+  /** The first of `types` that the body has, such as "json" or "image/*". */
+  is(...types: (string | string[])[]): string | false {
+    const actual = essenceOf(this.field("content-type") ?? "");
+    const aliases: Record<string, string> = {
+      urlencoded: "application/x-www-form-urlencoded",
+      multipart: "multipart/*",
+    };
+    const fits = (type: string): boolean => new Bun.Glob(essenceOf(aliases[type] ?? fullType(type))).match(actual);
+    return types.flat().find(fits) ?? false;
+  }
+
+  /** The one of `types` that the client likes best. */
+  accepts(...types: (string | string[])[]): string | false {
+    const accepted = weights(this.field("accept") ?? "*/*");
+    const weightOf = (type: string): number | undefined => {
+      const essence = essenceOf(fullType(type));
+      return accepted.get(essence) ?? accepted.get(essence.replace(/\/.*/, "/*")) ?? accepted.get("*/*");
+    };
+    return ranked(types.flat(), weightOf)[0] ?? false;
+  }
+
+  /** @internal */
+  get [SCOPE](): RequestScope {
+    this.#scope ??= new RequestScope(this, disposeAtEnd);
+    return this.#scope;
+  }
+
+  #forwarded(name: string): string | undefined {
+    if (!this.app.trusts?.(this.socket.remoteAddress ?? "", 0)) return undefined;
+    return this.field(name)?.split(",")[0]?.trim() || undefined;
+  }
+}
+
+function disposeAtEnd(scope: RequestScope): void {
+  (scope.request as DwexRequest).res.afterEnd(() => scope.dispose().catch((error) => logger.error(error)));
+}

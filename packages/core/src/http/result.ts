@@ -1,0 +1,50 @@
+import { NotFoundException } from "../exceptions/status-exceptions.ts";
+import type { Eventual } from "../language/eventual.ts";
+import { isAsyncIterable } from "../language/observable.ts";
+import { streamOf, toBytes } from "./body-streams.ts";
+import { BINARY, HeaderSet, PLAIN_TEXT } from "./header-set.ts";
+import type { DwexResponse } from "./response.ts";
+import { StreamableFile } from "./streamable-file.ts";
+
+/** Whether a result is sent as it is, rather than as text or JSON. */
+export function isOpaque(result: unknown): boolean {
+  if (typeof result !== "object" || result === null) return false;
+  const prototype = Object.getPrototypeOf(result);
+  if (prototype === Array.prototype || (prototype === Object.prototype && !isAsyncIterable(result))) return false;
+  return OPAQUE.some((type) => result instanceof type) || isAsyncIterable(result);
+}
+
+const OPAQUE = [Response, StreamableFile, Blob, ReadableStream, Uint8Array, ArrayBuffer];
+
+/** Sends what a handler returned. */
+export function sendResult(res: DwexResponse, result: unknown): Eventual<void> {
+  if (result === undefined || result === null) res.end();
+  else if (typeof result !== "object") {
+    res.share(PLAIN_TEXT);
+    res.end(String(result));
+  } else if (isOpaque(result)) return sendOpaque(res, result);
+  else res.json(result);
+}
+
+function sendOpaque(res: DwexResponse, result: object): Eventual<void> {
+  if (result instanceof Response) return res.endWith(result);
+  if (result instanceof Blob) return sendBlob(res, result);
+  if (result instanceof StreamableFile) {
+    const { type, disposition } = result.getHeaders();
+    if (!res.hasHeader("content-type")) res.setHeader("content-type", type);
+    if (disposition && !res.hasHeader("content-disposition")) res.setHeader("content-disposition", disposition);
+    return sendOpaque(res, result.source);
+  }
+  res.share(BINARY);
+  if (result instanceof ReadableStream) return res.endWith(result);
+  if (isAsyncIterable(result)) return streamOf(result).then((stream) => res.endWith(stream));
+  res.end(toBytes(result));
+}
+
+async function sendBlob(res: DwexResponse, blob: Blob): Promise<void> {
+  // Bun would find a file missing only once it is too late for filters and middleware.
+  const isFile = "name" in blob && blob.name !== undefined && !(blob instanceof File);
+  if (isFile && !(await (blob as Bun.BunFile).exists())) throw new NotFoundException();
+  res.share(blob.type ? new HeaderSet({ "content-type": blob.type }) : BINARY);
+  res.endWith(blob);
+}

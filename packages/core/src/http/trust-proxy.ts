@@ -1,0 +1,34 @@
+import { invalidOption } from "../errors/invalid-option.ts";
+
+/**
+ * Which proxies may set `X-Forwarded-*` headers: all (`true`), a number of hops, addresses and subnets (also
+ * "loopback", "linklocal" and "uniquelocal"), or a function.
+ */
+export type TrustProxy = boolean | number | string | string[] | Trusts;
+
+/** `hop` is 0 for the peer of the socket. */
+export type Trusts = (address: string, hop: number) => boolean;
+
+export function compileTrust(setting: TrustProxy): Trusts | undefined {
+  if (typeof setting === "function") return setting;
+  if (typeof setting === "boolean") return setting ? () => true : undefined;
+  if (typeof setting === "number") return (_, hop) => hop < setting;
+  const { compile }: typeof import("proxy-addr") = require("proxy-addr");
+  try {
+    return compile(typeof setting === "string" ? setting.split(",").map((each) => each.trim()) : setting);
+  } catch {
+    throw invalidOption(
+      "trustProxy",
+      setting,
+      'true, a number of hops, or addresses such as "10.0.0.0/8" or "loopback"',
+    );
+  }
+}
+
+/** The addresses that a request came through, from the socket's peer to the first one that is not trusted. */
+export function trustedChain(peer: string, forwardedFor: string | undefined, trusts: Trusts): string[] {
+  const claimed = (forwardedFor ?? "").split(",").map((each) => each.trim());
+  const chain = [peer, ...claimed.filter(Boolean).reverse()];
+  const untrusted = chain.findIndex((address, hop) => !trusts(address, hop));
+  return untrusted === -1 ? chain : chain.slice(0, untrusted + 1);
+}

@@ -1,0 +1,54 @@
+import { BadRequestException } from "../exceptions/status-exceptions.ts";
+import type { Any } from "../language/types.ts";
+import type { ResolvedLimits } from "./limits.ts";
+
+export type Fields = Record<string, Any>;
+
+/** What sets a query apart from a form. */
+export interface Dialect {
+  readonly name: string;
+  readonly decode: (text: string) => string;
+  readonly tooMany: (message: string) => Error;
+}
+
+/** Reads `a=1&a=2&b=x+y`. The result has no prototype, so no key means anything special. */
+export function parseUrlEncoded(text: string, dialect: Dialect, limits: ResolvedLimits, nests: boolean): Fields {
+  const fields: Fields = Object.create(null);
+  const isPlain = !text.includes("%") && !text.includes("+");
+  let count = 0;
+  for (let start = 0; start < text.length; ) {
+    let end = text.indexOf("&", start);
+    if (end === -1) end = text.length;
+    if (++count > limits.keys) throw dialect.tooMany(`The ${dialect.name} has more than ${limits.keys} keys`);
+    if (end > start) {
+      let equals = text.indexOf("=", start);
+      if (equals === -1 || equals > end) equals = end;
+      const key = text.slice(start, equals);
+      const value = text.slice(equals + 1, end);
+      if (isPlain) addField(fields, key, value);
+      else addField(fields, dialect.decode(key.replaceAll("+", " ")), dialect.decode(value.replaceAll("+", " ")));
+    }
+    start = end + 1;
+  }
+  return nests ? nest(fields, dialect.name, limits) : fields;
+}
+
+export function addField(fields: Fields, key: string, value: unknown): void {
+  // Harmless here, but not in the object that someone copies these fields into.
+  if (key === "__proto__") return;
+  const known = fields[key];
+  if (known === undefined) fields[key] = value;
+  else if (Array.isArray(known)) known.push(value);
+  else fields[key] = [known, value];
+}
+
+/** Turns keys such as `a[b][0]` into nested values. */
+export function nest(fields: Fields, name: string, { depth, keys }: ResolvedLimits): Fields {
+  if (!Object.keys(fields).some((key) => key.includes("["))) return fields;
+  const qs: typeof import("qs") = require("qs");
+  try {
+    return qs.parse(fields, { depth, strictDepth: true, arrayLimit: keys });
+  } catch {
+    throw new BadRequestException(`The ${name} is nested more than ${depth} levels deep`);
+  }
+}

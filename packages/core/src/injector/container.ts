@@ -1,0 +1,65 @@
+import { Scope } from "../decorators/injectable.ts";
+import { INQUIRER, REQUEST } from "../decorators/token.ts";
+import { reportMistakes } from "../errors/dwex-error.ts";
+import { type Addition, ModuleGraph } from "../graph/module-graph.ts";
+import type { ModuleNode, ProviderNode } from "../graph/nodes.ts";
+import { nodeFor } from "../graph/provider-node.ts";
+import type { Overrides } from "../graph/scan.ts";
+import { remember, type Type } from "../language/types.ts";
+import { Injector } from "./injector.ts";
+import { ModuleRef } from "./module-ref.ts";
+
+/** One app's graph and instances. Nothing here is shared between apps. */
+export class Container {
+  readonly graph: ModuleGraph;
+  readonly injector: Injector;
+  /** Every instance that gets lifecycle hooks, dependencies first. */
+  readonly instances = new Set<unknown>();
+  readonly #builtIns = new Map<unknown, unknown>([[Container, this]]);
+  readonly #moduleRefs = new Map<ModuleNode, ModuleRef>();
+
+  constructor(private readonly overrides: Overrides = {}) {
+    this.graph = new ModuleGraph((token, module) => this.#builtIn(token, module), overrides);
+    this.injector = new Injector((module) => this.moduleRef(module));
+  }
+
+  /** Makes a value injectable in every module. */
+  provide(token: unknown, value: unknown): void {
+    this.#builtIns.set(token, value);
+  }
+
+  moduleRef(module: ModuleNode): ModuleRef {
+    return remember(this.#moduleRefs, module, () => new ModuleRef(this.graph, this.injector, module));
+  }
+
+  /** Refuses an addition that has mistakes; otherwise makes its singletons, and gives those that are new. */
+  async instantiate({ nodes, mistakes }: Addition<unknown>): Promise<unknown[]> {
+    reportMistakes(mistakes);
+    const made = new Set(await this.injector.instantiate(nodes));
+    const fresh = [...made].filter((instance) => !this.instances.has(instance));
+    for (const instance of fresh) this.instances.add(instance);
+    return fresh;
+  }
+
+  /** The node of a class that is named only once the app runs, such as middleware. */
+  async adopt(type: Type, module: ModuleNode): Promise<ProviderNode> {
+    const known = this.graph.findEnhancer(module, type);
+    if (known) return known;
+    const addition = this.graph.addClass(type, module);
+    await this.instantiate(addition);
+    module.enhancers.set(type, addition.subject);
+    return addition.subject;
+  }
+
+  #builtIn(token: unknown, module: ModuleNode): ProviderNode | undefined {
+    const override = this.overrides.providers?.get(token);
+    const isBuiltIn = token === REQUEST || this.#builtIns.has(token);
+    if (isBuiltIn && override && "useValue" in override) {
+      return nodeFor(token, module, { kind: "value", value: override.useValue });
+    }
+    if (token === REQUEST) return nodeFor(token, module, { kind: "request" }, [], Scope.REQUEST);
+    if (token === INQUIRER) return nodeFor(token, module, { kind: "inquirer" });
+    if (token === ModuleRef) return nodeFor(token, module, { kind: "moduleRef" });
+    return isBuiltIn ? nodeFor(token, module, { kind: "value", value: this.#builtIns.get(token) }) : undefined;
+  }
+}

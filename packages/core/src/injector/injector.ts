@@ -1,0 +1,178 @@
+import { Scope } from "../decorators/injectable.ts";
+import type { Dependency, ModuleNode, ProviderNode } from "../graph/nodes.ts";
+import { after, all, type Eventual } from "../language/eventual.ts";
+import { remember } from "../language/types.ts";
+import { construct } from "./construct.ts";
+import type { RequestScope } from "./request-scope.ts";
+import { replaceStandIn, standInFor } from "./stand-in.ts";
+
+/** Gives a node's instance. The scope is needed where the node is per request. */
+export type Supplier = (scope: RequestScope | undefined, inquirer?: object) => Eventual<unknown>;
+
+/** Marks an instance whose dependencies are being made, so that a cycle does not start it again. */
+const UNDER_WAY = Symbol("under way");
+
+/** Holds an app's singletons, and compiles a closure for each provider that is made later. */
+export class Injector {
+  readonly #singletons = new Map<ProviderNode, unknown>();
+  /** The transient instances that each singleton holds, which share its lifecycle. */
+  readonly #held = new Map<ProviderNode, unknown[]>();
+  readonly #suppliers = new Map<ProviderNode, Supplier>();
+  readonly #standIns = new Map<ProviderNode, object>();
+  /** The singleton that is being started, while its dependencies are gathered. */
+  #holder: ProviderNode | undefined;
+
+  constructor(private readonly moduleRefFor: (module: ModuleNode) => unknown) {}
+
+  /** Makes the singletons among `ordered`; async factories run side by side. Gives them in that order. */
+  async instantiate(ordered: readonly ProviderNode[]): Promise<unknown[]> {
+    const singletons = ordered.filter(isSingleton);
+    // Settled rather than raced, so that one failure leaves no other rejection unheard.
+    const outcomes = await Promise.allSettled(singletons.map((node) => this.#start(node)));
+    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+    for (const node of singletons) this.#closeCycles(node);
+    return singletons.flatMap((node) => [...(this.#held.get(node) ?? []), this.#singletons.get(node)]);
+  }
+
+  /** The one instance of a node, if it is a singleton and has been made. */
+  peek(node: ProviderNode): unknown {
+    return settled(this.#singletons.get(node));
+  }
+
+  supplier(node: ProviderNode): Supplier {
+    return remember(this.#suppliers, node, () => this.#compile(node));
+  }
+
+  /** Makes a new instance, whatever the node's scope. */
+  maker(node: ProviderNode): Supplier {
+    const needs = node.dependencies.map((dependency) => this.#dependency(dependency));
+    const gather = (scope: RequestScope | undefined, inquirer: object | undefined): Eventual<unknown> => {
+      const values = all(needs.map((need) => need(scope, inquirer)));
+      return values instanceof Promise ? values.then((ready) => construct(node, ready)) : construct(node, values);
+    };
+    if (!node.dependencies.some(({ target }) => target && asksForInquirer(target))) return gather;
+
+    return (scope, inquirer) => {
+      let made: unknown;
+      const self = standInFor(node, () => made);
+      const values = node.dependencies.map(({ target }, index) =>
+        needs[index]?.(scope, target?.recipe.kind === "inquirer" ? inquirer : self),
+      );
+      return after(
+        after(all(values), (ready) => construct(node, ready)),
+        (instance) => {
+          made = instance;
+          return instance;
+        },
+      );
+    };
+  }
+
+  #start(node: ProviderNode): Promise<unknown> | undefined {
+    this.#holder = node;
+    try {
+      const instance = this.supplier(node)(undefined);
+      return instance instanceof Promise ? instance : undefined;
+    } catch (error) {
+      const failed = Promise.reject(error);
+      this.#singletons.set(node, failed);
+      return failed;
+    } finally {
+      this.#holder = undefined;
+    }
+  }
+
+  #compile(node: ProviderNode): Supplier {
+    const { kind } = node.recipe;
+    if (kind === "request") return (scope) => scope?.request;
+    if (kind === "inquirer") return (_, inquirer) => inquirer;
+    if (kind === "moduleRef") return () => this.moduleRefFor(node.module);
+
+    // Compiled on first use: in a cycle, a dependency's supplier is this one.
+    let make: Supplier | undefined;
+    const makeOwned: Supplier = (scope, inquirer) => {
+      make ??= this.maker(node);
+      const made = make(scope, inquirer);
+      if (!scope || kind === "alias") return made;
+      return made instanceof Promise ? made.then((instance) => scope.own(instance)) : scope.own(made);
+    };
+
+    if (node.scope === Scope.TRANSIENT) {
+      return (scope, inquirer) => {
+        const holder = this.#holder;
+        return after(makeOwned(scope, inquirer), (instance) => {
+          if (holder) remember(this.#held, holder, () => []).push(instance);
+          return instance;
+        });
+      };
+    }
+    if (node.perRequest) return (scope) => once((scope as RequestScope).instances, node, makeOwned, scope);
+    let ready: unknown;
+    return () => {
+      if (ready !== undefined) return ready;
+      const instance = once(this.#singletons, node, makeOwned, undefined);
+      ready = settled(instance);
+      return instance;
+    };
+  }
+
+  #dependency({ target, deferred, select }: Dependency): Supplier {
+    if (!target) return () => undefined;
+    const supply = deferred ? this.#deferred(target) : this.supplier(target);
+    return select ? (scope, inquirer) => after(supply(scope, inquirer), select) : supply;
+  }
+
+  #deferred(target: ProviderNode): Supplier {
+    if (!target.perRequest) {
+      const current = (): unknown => this.peek(target);
+      return () => current() ?? remember(this.#standIns, target, () => standInFor(target, current));
+    }
+    // Nothing else need ask for the far end of a cycle within a request, so its first use makes it.
+    return (scope) => standInFor(target, () => settled(this.supplier(target)(scope)));
+  }
+
+  #closeCycles(node: ProviderNode): void {
+    for (const { target, deferred } of node.dependencies) {
+      const standIn = deferred && target && this.#standIns.get(target);
+      if (standIn) replaceStandIn(this.peek(node), standIn, this.peek(target));
+    }
+  }
+}
+
+export function isSingleton(node: ProviderNode): boolean {
+  return !node.perRequest && node.scope !== Scope.TRANSIENT;
+}
+
+function asksForInquirer(node: ProviderNode): boolean {
+  return node.scope === Scope.TRANSIENT && node.dependencies.some(({ target }) => target?.recipe.kind === "inquirer");
+}
+
+function settled(instance: unknown): unknown {
+  return instance instanceof Promise || instance === UNDER_WAY ? undefined : instance;
+}
+
+function once(
+  instances: Map<ProviderNode, unknown>,
+  node: ProviderNode,
+  make: Supplier,
+  scope: RequestScope | undefined,
+): Eventual<unknown> {
+  const known = instances.get(node);
+  if (known !== undefined || instances.has(node)) return known === UNDER_WAY ? undefined : known;
+  instances.set(node, UNDER_WAY);
+  let made: Eventual<unknown>;
+  try {
+    made = make(scope);
+  } catch (error) {
+    instances.delete(node);
+    throw error;
+  }
+  if (made instanceof Promise) {
+    made = made.then((instance) => {
+      instances.set(node, instance);
+      return instance;
+    });
+  }
+  instances.set(node, made);
+  return made;
+}

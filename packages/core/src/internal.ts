@@ -1,0 +1,45 @@
+// What the other Dwex packages build on. It is no part of the public API, and may change in any release.
+
+export { type Assembly, assemble, link } from "./application/assembly.ts";
+export { assembleWith, type RootModule } from "./application/factory.ts";
+export type { Enhancer, Enhancers } from "./decorators/enhancers.ts";
+export { type InjectionDecorator, injection } from "./decorators/inject.ts";
+export {
+  isSchema,
+  type ParameterRecord,
+  type PipedParameter,
+  parameterFrom,
+  parameterRecords,
+} from "./decorators/parameter.ts";
+export { type MemberKey, parameterTypes, Records } from "./decorators/records.ts";
+export { tokenName } from "./decorators/token.ts";
+export { reportMistakes } from "./errors/dwex-error.ts";
+export { invalidOption } from "./errors/invalid-option.ts";
+export { missingPeer } from "./errors/missing-peer.ts";
+export { reasonPhrase } from "./exceptions/http-status.ts";
+export { classOf, type ModuleNode, nodesOf, type ProviderNode } from "./graph/nodes.ts";
+export type { ModuleDefinition, Overrides } from "./graph/scan.ts";
+export { readBytes } from "./http/body-bytes.ts";
+export { parseJson } from "./http/json-body.ts";
+export { parseSize } from "./http/limits.ts";
+export { isOpaque } from "./http/result.ts";
+export { Lifecycle } from "./injector/app-lifecycle.ts";
+export { asyncOptionsProviders } from "./injector/configurable-module.ts";
+export { Container } from "./injector/container.ts";
+export { RequestScope } from "./injector/request-scope.ts";
+export { after, type Eventual, settlesWithin } from "./language/eventual.ts";
+export { isAsyncIterable, isObservable, outcomeOf, type Subscribable } from "./language/observable.ts";
+export { decodeText, printable } from "./language/text.ts";
+export { type Any, type AnyFunction, isObject, listOf, remember } from "./language/types.ts";
+export { isCrossOrigin } from "./middleware/csrf.ts";
+export type { Source } from "./pipeline/arguments.ts";
+export { type CompiledHandler, PipelineCompiler, type Transport } from "./pipeline/compiler.ts";
+export { CallContext, type CallSite, type Step } from "./pipeline/context.ts";
+export { duplicateRoutes } from "./routes/duplicates.ts";
+export { type HandlerPlan, handlerPlans } from "./routes/handler-plan.ts";
+export { format, joinPaths, namesIn, parsePath, type Segment } from "./routes/pattern.ts";
+export type { Route } from "./routes/table.ts";
+export { appliesTo, type Binding } from "./server/binding.ts";
+export { configuredBindings, inMiddlewareOrder } from "./server/consumer.ts";
+export { HttpHost, type PlainRoute, type ServeOptions } from "./server/http-host.ts";
+export { describeIssues, enforce, issuePath } from "./validation/schema.ts";

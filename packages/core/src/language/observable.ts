@@ -1,0 +1,37 @@
+import { adopt, type Eventual } from "./eventual.ts";
+import { isObject } from "./types.ts";
+
+/** The part of an RxJS Observable that Dwex needs, so that consuming one does not load RxJS. */
+export interface Subscribable<T> {
+  subscribe(observer: { next(value: T): void; error(error: unknown): void; complete(): void }): {
+    unsubscribe(): void;
+  };
+}
+
+export function isObservable(value: unknown): value is Subscribable<unknown> {
+  return isObject(value) && typeof value.subscribe === "function" && typeof value.pipe === "function";
+}
+
+export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
+  return isObject(value) && Symbol.asyncIterator in value;
+}
+
+/** What a value, a thenable or an Observable (its last value) comes to. */
+export function outcomeOf(value: unknown): Eventual<unknown> {
+  const adopted = adopt(value);
+  return adopted instanceof Promise ? adopted.then(lastValue) : lastValue(adopted);
+}
+
+function lastValue(value: unknown): Eventual<unknown> {
+  if (!isObservable(value)) return value;
+  return new Promise((resolve, reject) => {
+    let last: unknown;
+    value.subscribe({
+      next: (each) => {
+        last = each;
+      },
+      error: reject,
+      complete: () => resolve(last),
+    });
+  });
+}

@@ -1,0 +1,45 @@
+const strictUtf8 = new TextDecoder("utf-8", { fatal: true });
+
+/** Bytes that are not text in the encoding that they claim. The message names the cause. */
+export class EncodingError extends Error {
+  constructor(
+    message: string,
+    readonly unsupported = false,
+  ) {
+    super(message);
+  }
+}
+
+/** Decodes by the byte-order mark, else the declared charset, else UTF-8. Never substitutes a character. */
+export function decodeText(bytes: Uint8Array, charset?: string): string {
+  const encoding = markedEncoding(bytes) ?? charset;
+  const decoder = encoding === undefined || encoding === "utf-8" ? strictUtf8 : decoderFor(encoding);
+  try {
+    return decoder.decode(bytes);
+  } catch {
+    throw new EncodingError(`is not valid ${decoder.encoding.toUpperCase()}`);
+  }
+}
+
+function markedEncoding(bytes: Uint8Array): string | undefined {
+  const first = bytes[0];
+  if (first === 0xef) return bytes[1] === 0xbb && bytes[2] === 0xbf ? "utf-8" : undefined;
+  if (first === 0xff && bytes[1] === 0xfe) return bytes[2] === 0 && bytes[3] === 0 ? "utf-32" : "utf-16le";
+  if (first === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  return first === 0 && bytes[1] === 0 && bytes[2] === 0xfe && bytes[3] === 0xff ? "utf-32" : undefined;
+}
+
+function decoderFor(encoding: string): TextDecoder {
+  try {
+    return new TextDecoder(encoding as Bun.Encoding, { fatal: true });
+  } catch {
+    throw new EncodingError(`has the unsupported charset ${JSON.stringify(encoding)}`, true);
+  }
+}
+
+/** Text from outside with its control characters spelled out, so that it cannot forge a log line. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (character) =>
+    character === "\n" ? "\\n" : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}

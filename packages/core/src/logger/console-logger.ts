@@ -1,0 +1,115 @@
+import { printable } from "../language/text.ts";
+import type { Any } from "../language/types.ts";
+import { type LogEntry, readEntry } from "./entry.ts";
+import { isEnabled, LOG_LEVELS, type LoggerService, type LogLevel } from "./levels.ts";
+
+/** Options of `ConsoleLogger`. */
+export interface ConsoleLoggerOptions {
+  /** The levels to print, and with them every graver one. All by default. */
+  logLevels?: LogLevel[];
+  /** JSON lines. By default they are used where standard output is not a terminal. */
+  json?: boolean;
+  /** By default, on a terminal unless `NO_COLOR` is set. */
+  colors?: boolean;
+  /** Starts each readable line. */
+  prefix?: string;
+  context?: string;
+}
+
+const COLOURS: Record<LogLevel, number> = { verbose: 36, debug: 35, log: 32, warn: 33, error: 31, fatal: 31 };
+
+/** The default logger: readable on a terminal, and JSON lines anywhere else. */
+export class ConsoleLogger implements LoggerService {
+  protected context: string | undefined;
+  protected readonly options: ConsoleLoggerOptions;
+
+  constructor(contextOrOptions: string | ConsoleLoggerOptions = {}, options: ConsoleLoggerOptions = {}) {
+    this.options =
+      typeof contextOrOptions === "string" ? { ...options, context: contextOrOptions } : { ...contextOrOptions };
+    this.context = this.options.context;
+  }
+
+  verbose(message: Any, ...optionalParams: Any[]): void {
+    this.#write("verbose", [message, ...optionalParams]);
+  }
+
+  debug(message: Any, ...optionalParams: Any[]): void {
+    this.#write("debug", [message, ...optionalParams]);
+  }
+
+  log(message: Any, ...optionalParams: Any[]): void {
+    this.#write("log", [message, ...optionalParams]);
+  }
+
+  warn(message: Any, ...optionalParams: Any[]): void {
+    this.#write("warn", [message, ...optionalParams]);
+  }
+
+  error(message: Any, ...optionalParams: Any[]): void {
+    this.#write("error", [message, ...optionalParams]);
+  }
+
+  fatal(message: Any, ...optionalParams: Any[]): void {
+    this.#write("fatal", [message, ...optionalParams]);
+  }
+
+  /** Sets the context of lines that name none. */
+  setContext(context: string): void {
+    this.context = context;
+  }
+
+  /** Sets the levels to print. */
+  setLogLevels(levels: LogLevel[]): void {
+    this.options.logLevels = levels;
+  }
+
+  /** Whether a line of this level would be printed. */
+  isLevelEnabled(level: LogLevel): boolean {
+    return isEnabled(level, this.options.logLevels ?? LOG_LEVELS);
+  }
+
+  #write(level: LogLevel, args: unknown[]): void {
+    if (!this.isLevelEnabled(level)) return;
+    const entry = readEntry(args, this.context);
+    const line = (this.options.json ?? !process.stdout.isTTY) ? jsonLine(level, entry) : this.#readable(level, entry);
+    (level === "error" || level === "fatal" ? process.stderr : process.stdout).write(`${line}\n`);
+  }
+
+  #readable(level: LogLevel, { message, context, stack, fields }: LogEntry): string {
+    const { colors = Bun.enableANSIColors, prefix } = this.options;
+    const paint = (code: number, text: string): string => (colors ? `\x1b[${code}m${text}\x1b[0m` : text);
+    const parts = [
+      prefix && `[${prefix}]`,
+      paint(2, new Date().toTimeString().slice(0, 8)),
+      paint(COLOURS[level], level.toUpperCase().padEnd(5)),
+      context && paint(33, `[${printable(context)}]`),
+      indented(message),
+      ...Object.entries(fields).map(([key, value]) => paint(2, printable(`${key}=${safeJson(value)}`))),
+    ];
+    return parts.filter(Boolean).join(" ") + (stack ? indented(`\n${stack}`) : "");
+  }
+}
+
+/** Only a line of the logger's own starts at the margin, so text from a user cannot pass for one. */
+function indented(text: string): string {
+  return text.split("\n").map(printable).join("\n    ");
+}
+
+function jsonLine(level: LogLevel, { message, context, stack, fields }: LogEntry): string {
+  const own = { level, pid: process.pid, timestamp: Date.now(), context, ...(message ? { message } : {}), stack };
+  // Spread twice: the logger's keys come first in the line, and no field can replace them.
+  return safeJson({ ...own, ...fields, ...own });
+}
+
+function safeJson(value: unknown): string {
+  const ancestors: unknown[] = [];
+  return JSON.stringify(value, function (this: unknown, _, each: unknown) {
+    if (typeof each === "bigint") return String(each);
+    if (each instanceof Error) return each.stack ?? String(each);
+    if (typeof each !== "object" || each === null) return each;
+    ancestors.length = ancestors.indexOf(this) + 1;
+    if (ancestors.includes(each)) return "[Circular]";
+    ancestors.push(each);
+    return each;
+  });
+}

@@ -1,0 +1,56 @@
+import type { Duplex } from "node:stream";
+import { joinVary } from "../http/header-set.ts";
+import { type ByteSize, parseSize } from "../http/limits.ts";
+import { isCompressible } from "../http/media-type.ts";
+import { acceptedEncodings, type Encoding } from "../http/negotiation.ts";
+import { sizeOf } from "../http/outgoing.ts";
+import type { Middleware } from "../server/middleware.ts";
+
+/** Options of `compressionMiddleware`. */
+export interface CompressionOptions {
+  /** Smaller bodies are sent as they are: 1 kB by default. */
+  threshold?: ByteSize;
+}
+
+/** Compresses text answers with brotli, zstd or gzip. Static files have their own, and event streams are left alone. */
+export function compressionMiddleware(options: CompressionOptions = {}): Middleware {
+  const threshold = parseSize(options.threshold ?? 1024, "threshold");
+  const zlib: typeof import("node:zlib") = require("node:zlib");
+  const { Duplex }: typeof import("node:stream") = require("node:stream");
+  const { constants } = zlib;
+  // Each chunk is flushed, so that a stream which trickles reaches its client as it is written.
+  const compressors: Record<Encoding, () => Duplex> = {
+    br: () =>
+      zlib.createBrotliCompress({
+        flush: constants.BROTLI_OPERATION_FLUSH,
+        params: { [constants.BROTLI_PARAM_QUALITY]: 4 },
+      }),
+    zstd: () => zlib.createZstdCompress({ flush: constants.ZSTD_e_flush }),
+    gzip: () => zlib.createGzip({ flush: constants.Z_SYNC_FLUSH }),
+  };
+
+  return function compression(req, res, next) {
+    const [encoding] = acceptedEncodings(req.field("accept-encoding"));
+    res.transform((response, body) => {
+      const { headers, status } = response;
+      const type = headers.get("content-type") ?? (typeof body === "string" ? "text/plain; charset=utf-8" : "");
+      const isTaken = ["content-encoding", "content-range", "accept-ranges"].some((name) => headers.has(name));
+      if (body === null || isTaken || !isCompressible(type) || headers.get("cache-control")?.includes("no-transform"))
+        return response;
+      headers.set("vary", joinVary(headers.get("vary"), "Accept-Encoding"));
+      const size = sizeOf(body);
+      if (!encoding || req.method === "HEAD" || (size ?? threshold) < threshold || !response.body) return response;
+
+      const stream = response.body.pipeThrough(Duplex.toWeb(compressors[encoding]()) as ReadableWritablePair);
+      const changed = new Headers(headers);
+      changed.set("content-type", type);
+      changed.set("content-encoding", encoding);
+      changed.delete("content-length");
+      const etag = changed.get("etag");
+      if (etag?.startsWith('"')) changed.set("etag", `W/${etag}`);
+      if (size === undefined || body instanceof Blob) return new Response(stream, { status, headers: changed });
+      return new Response(stream).bytes().then((bytes) => new Response(bytes, { status, headers: changed }));
+    });
+    next();
+  };
+}

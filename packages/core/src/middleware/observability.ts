@@ -1,0 +1,52 @@
+import { Logger } from "../logger/logger.ts";
+import type { Middleware } from "../server/middleware.ts";
+
+/** Adds the time until the answer began, as `X-Response-Time` and in `Server-Timing`. */
+export function responseTimeMiddleware(): Middleware {
+  return function responseTime(_, res, next) {
+    const start = performance.now();
+    res.transform((response) => {
+      const milliseconds = (performance.now() - start).toFixed(3);
+      response.headers.set("x-response-time", `${milliseconds}ms`);
+      response.headers.append("server-timing", `total;dur=${milliseconds}`);
+      return response;
+    });
+    next();
+  };
+}
+
+/** Options of `requestIdMiddleware`. */
+export interface RequestIdOptions {
+  /** "x-request-id" by default. */
+  header?: string;
+  /** Makes an id where the request brings none. A UUID by default. */
+  generate?: () => string;
+}
+
+/** Gives each request an id, as `req.id` and a response header. One that arrives is kept if it is short and plain. */
+export function requestIdMiddleware({
+  header = "x-request-id",
+  generate = () => crypto.randomUUID(),
+}: RequestIdOptions = {}): Middleware {
+  return function requestId(req, res, next) {
+    const given = req.get(header);
+    req.id = given !== undefined && /^[\w.=:-]{1,128}$/.test(given) ? given : generate();
+    res.setHeader(header, req.id);
+    next();
+  };
+}
+
+/** Logs one line for each request when it ends. The query is left out, since tokens travel in it. */
+export function requestLoggerMiddleware(): Middleware {
+  const logger = new Logger("HTTP");
+  return function requestLogger(req, res, next) {
+    const start = performance.now();
+    res.once("close", () => {
+      const { method, receivedPath: path, ip, id } = req;
+      const status = res.headersSent ? res.statusCode : "aborted";
+      const duration = Number((performance.now() - start).toFixed(1));
+      logger.log(`${method} ${path} ${status}`, { duration, ip, ...(id === undefined ? {} : { requestId: id }) });
+    });
+    next();
+  };
+}

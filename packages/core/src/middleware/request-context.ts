@@ -1,0 +1,27 @@
+import type { AsyncLocalStorage } from "node:async_hooks";
+import type { DwexRequest } from "../http/request.ts";
+import { setAmbientFields } from "../logger/entry.ts";
+import type { Middleware } from "../server/middleware.ts";
+
+let storage: AsyncLocalStorage<DwexRequest> | undefined;
+
+/** Lets a singleton reach the request that it is working for. It needs `requestContextMiddleware`. */
+export const RequestContext = {
+  /** The current request; `undefined` outside one. Keep your own values in `request.res.locals`. */
+  get request(): DwexRequest | undefined {
+    return storage?.getStore();
+  },
+};
+
+const requestContext: Middleware = (req, _, next) => storage?.run(req, next);
+
+/** Turns on `RequestContext` for all that follows, and puts the request's id on each log line. */
+export function requestContextMiddleware(): Middleware {
+  const { AsyncLocalStorage }: typeof import("node:async_hooks") = require("node:async_hooks");
+  storage ??= new AsyncLocalStorage();
+  setAmbientFields(() => {
+    const id = RequestContext.request?.id;
+    return id === undefined ? undefined : { requestId: id };
+  });
+  return requestContext;
+}

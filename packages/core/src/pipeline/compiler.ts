@@ -1,0 +1,170 @@
+import { type Enhancer, type Enhancers, noEnhancers } from "../decorators/enhancers.ts";
+import type { ParameterRecord } from "../decorators/parameter.ts";
+import { APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE } from "../decorators/token.ts";
+import { DwexError, failure } from "../errors/dwex-error.ts";
+import { ForbiddenException } from "../exceptions/status-exceptions.ts";
+import type { ModuleNode, ProviderNode } from "../graph/nodes.ts";
+import type { Container } from "../injector/container.ts";
+import { adopt } from "../language/eventual.ts";
+import { outcomeOf } from "../language/observable.ts";
+import { type Any, remember, type Type } from "../language/types.ts";
+import type { HandlerPlan } from "../routes/handler-plan.ts";
+import { argumentStep, gather, type Source } from "./arguments.ts";
+import { type Bound, bindInstance, bindNode, using } from "./bound.ts";
+import type { CallContext, CallSite, Step } from "./context.ts";
+import { filterFinder, type Rescue } from "./filters.ts";
+import { withGuards } from "./guards.ts";
+import { withInterceptors } from "./interceptors.ts";
+
+/** What the pipeline needs to know of HTTP, WebSockets, messages or GraphQL. */
+export interface Transport {
+  /** What `context.getType()` gives. */
+  readonly name: string;
+  /** How to read a parameter; `undefined` for a decorator of another transport. */
+  source(parameter: ParameterRecord): Source | undefined;
+  /** An Observable or async iterable result is a stream of results, not a wait for the last. */
+  readonly streams?: boolean;
+  /** What a guard's refusal throws. A `ForbiddenException` by default. */
+  readonly refusal?: () => Error;
+  /** Runs once the guards have passed. */
+  readonly admitted?: ((context: CallContext) => void) | undefined;
+  /** What `switchToWs().getPattern()` gives. */
+  readonly pattern?: string;
+  /** Leave the app's global enhancers out. */
+  readonly isolated?: boolean;
+}
+
+export interface CompiledHandler {
+  readonly site: CallSite;
+  /** Guards, interceptors, pipes, then the handler. It throws or rejects with whatever they do. */
+  readonly call: Step;
+  readonly filterFor: (error: unknown) => Rescue | undefined;
+  /** Whether anything besides the handler's own parameters can look at the request. */
+  readonly isObserved: boolean;
+}
+
+const APP_TOKENS = { guards: APP_GUARD, interceptors: APP_INTERCEPTOR, pipes: APP_PIPE, filters: APP_FILTER } as const;
+const forbidden = (): Error => new ForbiddenException("Forbidden resource");
+
+/** Turns handlers into closures. Injectable, so that every transport shares one app's global enhancers. */
+export class PipelineCompiler {
+  /** Those of `app.useGlobalGuards` and its kin. They follow the `APP_*` providers. */
+  readonly globals: Enhancers = noEnhancers();
+  readonly #provided = new Map<keyof Enhancers, Bound<Any>[]>();
+  readonly #resolvers = new Map<ModuleNode, CallSite["resolve"]>();
+
+  constructor(private readonly container: Container) {}
+
+  /** Call it from `onModuleInit` or later, once the global enhancers are known. */
+  compile(plan: HandlerPlan, transport: Transport): CompiledHandler {
+    const { node, key, parameters, enhancers } = plan;
+    const bound = (kind: keyof Enhancers): Bound<Any>[] => [
+      ...(transport.isolated ? [] : this.#global(kind)),
+      ...this.#bindAll(enhancers[kind], node.module),
+    ];
+    const [guards, interceptors, pipes, filters] = [
+      bound("guards"),
+      bound("interceptors"),
+      bound("pipes"),
+      bound("filters"),
+    ];
+
+    const steps: Step[] = Array.from(
+      { length: Math.max(0, ...parameters.map(({ index }) => index + 1)) },
+      () => nothing,
+    );
+    for (const parameter of parameters) {
+      const own = this.#bindAll(parameter.pipes, node.module);
+      steps[parameter.index] = argumentStep(parameter, sourceOf(parameter, transport, plan), pipes, own);
+    }
+    const { streams = false, admitted, refusal = forbidden } = transport;
+    const inner = withInterceptors(interceptors, streams, invoker(bindNode(node, this.container.injector), key, steps));
+    const settle = streams ? adopt : outcomeOf;
+    const admit: Step = (context) => {
+      admitted?.(context);
+      return settle(inner(context));
+    };
+    return {
+      site: {
+        transport: transport.name,
+        type: plan.type,
+        handler: plan.handler,
+        pattern: transport.pattern,
+        resolve: this.#resolver(node.module),
+      },
+      call: withGuards(guards, refusal, admit),
+      filterFor: filterFinder(filters),
+      isObserved:
+        node.perRequest ||
+        guards.length + interceptors.length + filters.length > 0 ||
+        pipes.some(({ supply }) => supply),
+    };
+  }
+
+  /** For errors that belong to no handler: the global filters alone. */
+  outsideHandlers(transport: string, root: ModuleNode): Pick<CompiledHandler, "site" | "filterFor"> {
+    const site = { transport, type: undefined, handler: undefined, resolve: this.#resolver(root) };
+    return { site, filterFor: filterFinder(this.#global("filters")) };
+  }
+
+  #global(kind: keyof Enhancers): Bound<Any>[] {
+    const { graph, injector } = this.container;
+    const provided = remember(this.#provided, kind, () =>
+      graph.fromRoot
+        .flatMap((module) => module.appEnhancers)
+        .filter((node) => node.token === APP_TOKENS[kind])
+        .map((node) => bindNode(node, injector)),
+    );
+    return [...provided, ...(this.globals[kind] as unknown[]).map(bindInstance)];
+  }
+
+  #bindAll(enhancers: readonly Enhancer<unknown>[], module: ModuleNode): Bound<Any>[] {
+    const { graph, injector } = this.container;
+    return enhancers.map((enhancer) =>
+      typeof enhancer === "function"
+        ? bindNode(graph.findEnhancer(module, enhancer as Type) as ProviderNode, injector)
+        : bindInstance(enhancer),
+    );
+  }
+
+  #resolver(module: ModuleNode): CallSite["resolve"] {
+    const { graph, injector } = this.container;
+    return remember(this.#resolvers, module, () => {
+      const nodes = new Map<unknown, ProviderNode | undefined>();
+      return (token, context) => {
+        const node = remember(nodes, token, () => graph.find(module, token));
+        if (node) return injector.supplier(node)(node.perRequest ? context.scope : undefined);
+        const { code, message } = graph.explainMissing(token, module, "context.resolve()");
+        throw new DwexError(code, message);
+      };
+    });
+  }
+}
+
+const nothing: Step = () => undefined;
+
+function sourceOf(parameter: ParameterRecord, transport: Transport, plan: HandlerPlan): Source {
+  const { factory, data, index } = parameter;
+  const source = factory
+    ? { type: "custom" as const, read: (context: CallContext) => adopt(factory(data, context)) }
+    : transport.source(parameter);
+  if (source) return source;
+  throw failure(
+    "DWEX_MISPLACED_ENTRY",
+    `Parameter ${index} of ${plan.label} asks for '${parameter.source}', which a ${transport.name} handler does not have.`,
+    "",
+    "Solution: Use one of that transport's own parameter decorators.",
+  );
+}
+
+function invoker(controller: Bound<Any>, key: PropertyKey, steps: readonly Step[]): Step {
+  if (steps.length === 0) {
+    const call = using(controller, (instance, _, __: undefined) => adopt(instance[key]()));
+    return (context) => call(context, undefined);
+  }
+  const call = using(controller, (instance, _, values: unknown[]) => adopt(instance[key](...values)));
+  return (context) => {
+    const values = gather(steps, context);
+    return values instanceof Promise ? values.then((ready) => call(context, ready)) : call(context, values);
+  };
+}

@@ -1,0 +1,53 @@
+import type { Observable, Subscriber } from "rxjs";
+import { missingPeer } from "../errors/missing-peer.ts";
+import { isAsyncIterable, isObservable } from "../language/observable.ts";
+import type { CallContext, Step } from "./context.ts";
+
+let rxjs: typeof import("rxjs") | undefined;
+let hooks: typeof import("node:async_hooks") | undefined;
+
+export function loadRxjs(): typeof import("rxjs") {
+  try {
+    rxjs ??= require("rxjs") as typeof import("rxjs");
+    return rxjs;
+  } catch (error) {
+    throw missingPeer("rxjs", "An interceptor's next.handle()", error);
+  }
+}
+
+/** The rest of the pipeline as a cold Observable: each subscription runs it again, which is what `retry` needs. */
+export function observe(inner: Step, context: CallContext, streams: boolean): Observable<unknown> {
+  hooks ??= require("node:async_hooks") as typeof import("node:async_hooks");
+  // Subscription comes later, outside any `storage.run(store, () => next.handle())` that the interceptor wrote.
+  const inCallersContext = hooks.AsyncLocalStorage.snapshot();
+  return new (loadRxjs().Observable)((subscriber) => {
+    const emit = (result: unknown): void => {
+      if (isObservable(result)) subscriber.add(result.subscribe(subscriber));
+      else if (streams && isAsyncIterable(result)) void emitEach(result, subscriber, context);
+      else {
+        subscriber.next(result);
+        subscriber.complete();
+      }
+    };
+    const result = inCallersContext(inner, context);
+    if (result instanceof Promise) result.then(emit, (error) => subscriber.error(error));
+    else emit(result);
+  });
+}
+
+async function emitEach(
+  source: AsyncIterable<unknown>,
+  subscriber: Subscriber<unknown>,
+  context: CallContext,
+): Promise<void> {
+  try {
+    for await (const value of source) {
+      subscriber.next(value);
+      // An Observable has no back-pressure of its own, so the transport's paces the generator.
+      if ((await context.ready?.()) === false || subscriber.closed) break;
+    }
+    subscriber.complete();
+  } catch (error) {
+    subscriber.error(error);
+  }
+}

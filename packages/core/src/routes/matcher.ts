@@ -1,0 +1,81 @@
+import { remember } from "../language/types.ts";
+import { splitMixed } from "./capture.ts";
+import type { Pattern, Segment } from "./pattern.ts";
+
+/** Anything that answers one method, or "ALL", on one pattern. */
+export interface Routable {
+  readonly method: string;
+  readonly pattern: Pattern;
+  /** Present where something besides the path decides, such as the host. Equal for equal conditions. */
+  readonly condition?: { readonly key: string; readonly weight: number } | undefined;
+}
+
+class Branch<T> {
+  readonly literals = new Map<string, Branch<T>>();
+  readonly mixed: { literals: readonly string[]; branch: Branch<T> }[] = [];
+  param: Branch<T> | undefined;
+  wildcard: Branch<T> | undefined;
+  readonly entries: T[] = [];
+
+  along(segment: Segment): Branch<T> {
+    if (segment.kind === "literal") return remember(this.literals, segment.text, () => new Branch<T>());
+    if (segment.kind !== "mixed") {
+      this[segment.kind] ??= new Branch<T>();
+      return this[segment.kind] as Branch<T>;
+    }
+    const known = this.mixed.find(({ literals }) => Bun.deepEquals(literals, segment.literals));
+    const branch = known?.branch ?? new Branch<T>();
+    if (!known) this.mixed.push({ literals: segment.literals, branch });
+    this.mixed.sort((a, b) => b.literals.join("").length - a.literals.join("").length);
+    return branch;
+  }
+}
+
+/**
+ * Finds the entries for a path, most specific first: from the left, a literal segment beats a mixed one, that beats
+ * a parameter, and that a wildcard. The order in which they were declared plays no part.
+ */
+export class Matcher<T extends Routable> {
+  readonly #root = new Branch<T>();
+  /** The entries, grouped by the paths that they match. */
+  readonly groups = new Set<T[]>();
+
+  constructor(entries: readonly T[]) {
+    for (const entry of entries) {
+      const group = entry.pattern.segments.reduce((branch, segment) => branch.along(segment), this.#root).entries;
+      group.push(entry);
+      this.groups.add(group);
+    }
+    for (const group of this.groups) if (group.length > 1) group.sort((a, b) => precedence(b) - precedence(a));
+  }
+
+  /** The entries of every method. */
+  match(path: readonly string[]): T[] {
+    const found: T[] = [];
+    collect(this.#root, path, 0, found);
+    return found;
+  }
+}
+
+export function serves(entry: Routable, method: string): boolean {
+  return entry.method === method || entry.method === "ALL" || (entry.method === "GET" && method === "HEAD");
+}
+
+function precedence({ method, pattern, condition }: Routable): number {
+  const byMethod = method === "HEAD" ? 2 : Number(method !== "ALL");
+  return (condition?.weight ?? 0) * 6 + (pattern.implied ? 0 : 3) + byMethod;
+}
+
+function collect<T>(branch: Branch<T>, path: readonly string[], at: number, found: T[]): void {
+  const text = path[at];
+  if (text === undefined) {
+    for (const entry of branch.entries) found.push(entry);
+    return;
+  }
+  const literal = branch.literals.get(text);
+  if (literal) collect(literal, path, at + 1, found);
+  for (const mixed of branch.mixed) if (splitMixed(mixed.literals, text)) collect(mixed.branch, path, at + 1, found);
+  if (branch.param && text !== "") collect(branch.param, path, at + 1, found);
+  if (!branch.wildcard) return;
+  for (let end = at + 1; end <= path.length; end++) collect(branch.wildcard, path, end, found);
+}

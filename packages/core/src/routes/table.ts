@@ -1,0 +1,135 @@
+import { controllerRecords } from "../decorators/controller.ts";
+import { RequestMethod, type RouteRecord, routeRecords } from "../decorators/route.ts";
+import { DwexError, type Mistake } from "../errors/dwex-error.ts";
+import { classOf, type ModuleNode, type ProviderNode } from "../graph/nodes.ts";
+import { listOf, type Type } from "../language/types.ts";
+import { coversPattern } from "./coverage.ts";
+import { type HandlerPlan, handlerPlans } from "./handler-plan.ts";
+import type { Routable } from "./matcher.ts";
+import { format, joinPaths, type Pattern, parsePath } from "./pattern.ts";
+import { modulePaths } from "./router-module.ts";
+import { type VersioningOptions, versionSegment, versionsOf } from "./versioning.ts";
+
+/** A path, narrowed to one method and perhaps to some versions. */
+export interface RouteInfo {
+  path: string;
+  method?: RequestMethod;
+  version?: RouteRecord["version"];
+}
+
+export interface RoutingOptions {
+  prefix: string;
+  /** The routes that get no prefix. */
+  unprefixed: readonly (string | RouteInfo)[];
+  versioning: VersioningOptions | undefined;
+}
+
+/** One method on one pattern, and everything that is known about it before a request comes. */
+export interface Route extends Routable, Pick<RouteRecord, "headers" | "responses" | "redirect" | "sse"> {
+  /** The whole path, such as "/api/v1/cats/:id". */
+  readonly path: string;
+  readonly plan: HandlerPlan;
+  readonly status: number;
+  readonly version: string | undefined;
+  readonly hosts: readonly (string | RegExp)[];
+  /** How many segments the global prefix takes, and how many it takes with the version. */
+  readonly offsets: readonly number[];
+}
+
+export function routeTable(modules: readonly ModuleNode[], options: RoutingOptions, mistakes: Mistake[]): Route[] {
+  const paths = modulePaths(modules);
+  const isUnprefixed = prefixExclusion(options.unprefixed);
+  return modules.flatMap(({ type, controllers }) =>
+    controllers.flatMap((node) => [...routesOf(node, paths.get(type), options, isUnprefixed, mistakes)]),
+  );
+}
+
+function* routesOf(
+  node: ProviderNode,
+  modulePath: string | undefined,
+  { prefix, versioning }: RoutingOptions,
+  isUnprefixed: (method: string, pattern: Pattern) => boolean,
+  mistakes: Mistake[],
+): Generator<Route> {
+  const type = classOf(node) as Type;
+  const [controller = {}] = controllerRecords.inherited(type);
+  const bases = controller.path?.length ? listOf(controller.path) : [""];
+  const hosts = listOf(controller.host);
+  const prefixSegments = parsePath(joinPaths(prefix))[0]?.segments ?? [];
+  const planFor = handlerPlans(node);
+
+  for (const [key, record] of routeRecords.members(type)) {
+    const plan = planFor(key);
+    const { headers, responses, redirect, sse } = record;
+    for (const { method, path } of record.mappings) {
+      const status = record.status ?? (method === "POST" && !sse ? 201 : 200);
+      for (const local of bases.flatMap((base) => patternsOf(joinPaths(modulePath, base, path), plan, mistakes))) {
+        const lead = isUnprefixed(method, local) ? [] : prefixSegments;
+        for (const version of versionsOf(record.version ?? controller.version, versioning)) {
+          const text = versionSegment(version, versioning);
+          const front = text === undefined ? lead : [...lead, { kind: "literal", text } as const];
+          const pattern = { ...local, segments: [...front, ...local.segments] };
+          const condition = conditionOf(hosts, text === undefined ? version : undefined);
+          const offsets = [...new Set([lead.length, front.length])];
+          const whole = format(pattern.segments);
+          yield {
+            method,
+            pattern,
+            condition,
+            path: whole,
+            plan,
+            status,
+            version,
+            hosts,
+            offsets,
+            headers,
+            responses,
+            redirect,
+            sse,
+          };
+        }
+      }
+    }
+  }
+}
+
+function patternsOf(path: string, plan: HandlerPlan, mistakes: Mistake[]): Pattern[] {
+  try {
+    return parsePath(path);
+  } catch (error) {
+    if (!(error instanceof DwexError)) throw error;
+    mistakes.push({ code: error.code, message: `${plan.label}: ${error.message}` });
+    return [];
+  }
+}
+
+function conditionOf(hosts: readonly (string | RegExp)[], version: string | undefined): Route["condition"] {
+  const isExact = hosts.every((host) => typeof host === "string" && !/[:*]/.test(host));
+  const weight = (hosts.length === 0 ? 0 : isExact ? 4 : 2) + (version === undefined ? 0 : 1);
+  return weight === 0 ? undefined : { key: `${hosts.join()} ${version ?? ""}`, weight };
+}
+
+export function methodOf(info: string | RouteInfo): string {
+  return RequestMethod[(typeof info === "string" ? undefined : info.method) ?? RequestMethod.ALL];
+}
+
+export function pathOf(info: string | RouteInfo): string {
+  return joinPaths(typeof info === "string" ? info : info.path);
+}
+
+function prefixExclusion(excluded: RoutingOptions["unprefixed"]): (method: string, pattern: Pattern) => boolean {
+  const filters = excluded.flatMap((info) =>
+    parsePath(pathOf(info)).map(({ segments }) => ({
+      method: methodOf(info),
+      segments,
+      prefix: false,
+      ignoreCase: false,
+    })),
+  );
+  return (method, { segments }) =>
+    filters.some(
+      (filter) =>
+        (filter.method === "ALL" || filter.method === method) &&
+        (coversPattern(filter, segments) ?? format(filter.segments) === format(segments)),
+    );
+}

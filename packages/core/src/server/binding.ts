@@ -1,0 +1,115 @@
+import type { DwexRequest } from "../http/request.ts";
+import type { AnyFunction, Type } from "../language/types.ts";
+import { splitPath } from "../routes/capture.ts";
+import {
+  allOf,
+  anyOf,
+  coversPath,
+  coversPattern,
+  decodeLeniently,
+  type PathFilter,
+  type Verdict,
+} from "../routes/coverage.ts";
+import type { Routable } from "../routes/matcher.ts";
+import { parsePath } from "../routes/pattern.ts";
+import type { Route } from "../routes/table.ts";
+
+/** Picks requests by controller, or by method and path. */
+export type Selector =
+  | { readonly controller: Type }
+  | (PathFilter & { readonly method: string; readonly versions?: readonly unknown[] | undefined });
+
+/** One middleware, and the requests that it is for. */
+export interface Binding {
+  /** A function, or a module's middleware class. */
+  readonly source: AnyFunction | Type;
+  /** What runs. For a class it is set once the class has been constructed. */
+  run: AnyFunction;
+  /** Every request, where absent. */
+  readonly include?: readonly Selector[] | undefined;
+  readonly exclude: readonly Selector[];
+  /** Its paths are written without the global prefix and the version, as a module's are. */
+  readonly isRelative: boolean;
+  /** How many segments move from `req.url` to `req.baseUrl` while it runs. */
+  readonly baseLength?: number;
+}
+
+/** What a request was routed to. */
+export type Target = Routable & { readonly route?: Route | undefined };
+
+/** Letter case is ignored where that runs more middleware, and never where it runs less. */
+export function pathSelectors(path: string, method: string, role: "prefix" | "exact" | "exclusion"): Selector[] {
+  return parsePath(path).map(({ segments }) => ({
+    segments,
+    method,
+    prefix: role === "prefix",
+    ignoreCase: role !== "exclusion",
+  }));
+}
+
+/**
+ * Whether a binding runs for a target: always, never, or by a test of each request. Deciding from the route at
+ * start is what leaves no spelling of a URL that reaches a handler without its middleware.
+ * Without a target, the request is for a file or for nothing.
+ */
+export function appliesTo(
+  binding: Binding,
+  target: Target | undefined,
+  prefix: PathFilter,
+): boolean | ((req: DwexRequest) => boolean) {
+  const route = target?.route;
+  const offsets = binding.isRelative ? (route?.offsets ?? [prefix.segments.length]) : [0];
+  const needsPrefix = binding.isRelative && !route && prefix.segments.length > 0;
+
+  const foresee = (selector: Selector, isInclusion: boolean): Verdict => {
+    if ("controller" in selector) return route?.plan.type === selector.controller;
+    if (selector.versions && !selector.versions.includes(route?.version)) return false;
+    if (!target) return undefined;
+    const { segments } = target.pattern;
+    return allOf([
+      foreseeMethod(selector.method, target.method, isInclusion),
+      needsPrefix ? coversPattern(prefix, segments) : true,
+      anyOf(offsets.map((offset) => coversPattern(selector, segments.slice(offset)))),
+    ]);
+  };
+  const sift = (selectors: readonly Selector[], isInclusion: boolean): [Verdict, Selector[]] => {
+    const verdicts = selectors.map((selector) => foresee(selector, isInclusion));
+    return [anyOf(verdicts), selectors.filter((_, index) => verdicts[index] === undefined)];
+  };
+  const [included, mayInclude] = binding.include ? sift(binding.include, true) : [true, []];
+  const [excluded, mayExclude] = sift(binding.exclude, false);
+  if (included === false || excluded === true) return false;
+  if (included === true && excluded === false) return true;
+
+  const picks = (selectors: readonly Selector[], method: string, path: readonly string[]): boolean =>
+    (!needsPrefix || coversPath(prefix, path)) &&
+    selectors.some(
+      (selector) =>
+        "method" in selector &&
+        (selector.method === "ALL" || selector.method === method || (selector.method === "GET" && method === "HEAD")) &&
+        offsets.some((offset) => coversPath(selector, path, 0, offset)),
+    );
+  return (req) => {
+    const { method } = req.received;
+    const path = splitPath(req.receivedPath).map(decodeLeniently);
+    // A handler that joins its parameters reads "a%2Fb" and "a//b" as "a/b", so that reading counts too.
+    const rejoined = resolveDots(path.flatMap((segment) => segment.split(/[/\\]/)));
+    const isIncluded = included || picks(mayInclude, method, path) || picks(mayInclude, method, rejoined);
+    return isIncluded && !(picks(mayExclude, method, path) && picks(mayExclude, method, rejoined));
+  };
+}
+
+function foreseeMethod(wanted: string, actual: string, isInclusion: boolean): Verdict {
+  if (wanted === "ALL" || wanted === actual) return true;
+  if (actual === "ALL" || (wanted === "HEAD" && actual === "GET")) return undefined;
+  return isInclusion && wanted === "GET" && actual === "HEAD";
+}
+
+function resolveDots(segments: readonly string[]): string[] {
+  const resolved: string[] = [];
+  for (const segment of segments) {
+    if (segment === "..") resolved.pop();
+    else if (segment !== "" && segment !== ".") resolved.push(segment);
+  }
+  return resolved;
+}

@@ -1,0 +1,69 @@
+import type { DwexRequest } from "../http/request.ts";
+import type { PathFilter } from "../routes/coverage.ts";
+import { appliesTo, type Binding, type Target } from "./binding.ts";
+import type { Failure, Handler } from "./endpoint.ts";
+import { adaptMiddleware, type Middleware } from "./middleware.ts";
+
+/** The rest of a request's way: where to go on to, and where an error goes. */
+export interface Onward {
+  readonly next: Handler;
+  readonly fail: Failure;
+}
+
+/** Puts the middleware that may apply to a target in front of `last`. With none, that is `last` itself. */
+export function chain(
+  bindings: readonly Binding[],
+  target: Target | undefined,
+  prefix: PathFilter,
+  last: Onward,
+): Onward {
+  return bindings.reduceRight((onward: Onward, binding): Onward => {
+    const test = appliesTo(binding, target, prefix);
+    if (test === false) return onward;
+    if (binding.run.length === 4) {
+      const fail: Failure = (error, req) => {
+        if (test !== true && !test(req)) onward.fail(error, req);
+        else step((...args) => binding.run(error, ...args), onward)(req);
+      };
+      return { next: onward.next, fail };
+    }
+    const run = step(beneath(binding.baseLength ?? 0, adaptMiddleware(binding.run as Middleware)), onward);
+    return { next: test === true ? run : (req) => (test(req) ? run(req) : onward.next(req)), fail: onward.fail };
+  }, last);
+}
+
+function step(middleware: Middleware, { next, fail }: Onward): Handler {
+  return (req) => {
+    try {
+      const result = middleware(req, req.res, (error) => {
+        if (error && error !== "route") fail(error, req);
+        // A request that has been answered, or has timed out, must not go on to change anything.
+        else if (!req.res.writableEnded) next(req);
+      });
+      if (result instanceof Promise) result.catch((error) => fail(error, req));
+    } catch (error) {
+      fail(error, req);
+    }
+  };
+}
+
+/** As in Express, middleware under a path sees URLs relative to it. */
+function beneath(length: number, middleware: Middleware): Middleware {
+  if (length === 0) return middleware;
+  return (req, res, next) => {
+    const { url } = req;
+    rebase(req, length);
+    return middleware(req, res, (error) => {
+      req.url = url;
+      req.baseUrl = "";
+      next(error);
+    });
+  };
+}
+
+export function rebase(req: DwexRequest, length: number): void {
+  const base = req.receivedPath.split("/", length + 1).join("/");
+  const rest = req.originalUrl.slice(base.length);
+  req.baseUrl = base;
+  req.url = rest.startsWith("/") ? rest : `/${rest}`;
+}

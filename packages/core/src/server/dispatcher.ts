@@ -1,0 +1,232 @@
+import type { BunRequest, Server } from "bun";
+import { BadRequestException, MethodNotAllowedException, NotFoundException } from "../exceptions/status-exceptions.ts";
+import { type BodyNeeds, receiveBody } from "../http/body.ts";
+import { DwexRequest } from "../http/request.ts";
+import type { Traffic } from "../http/traffic.ts";
+import type { Eventual } from "../language/eventual.ts";
+import { capture, splitPath } from "../routes/capture.ts";
+import type { PathFilter } from "../routes/coverage.ts";
+import { Matcher, serves } from "../routes/matcher.ts";
+import { format, isLiteral } from "../routes/pattern.ts";
+import { appliesTo, type Binding } from "./binding.ts";
+import { chain, type Onward } from "./chain.ts";
+import { attempt, type Endpoint, type Failure, type Handler, type Mount, type MountAnswer } from "./endpoint.ts";
+import { areTrustworthy, nativeRoutes } from "./native-routes.ts";
+
+export interface DispatchPlan {
+  readonly endpoints: readonly Endpoint[];
+  /** Those of `app.use`, which run before the body is read. */
+  readonly early: readonly Binding[];
+  /** Those of modules, which run after. */
+  readonly late: readonly Binding[];
+  /** Each with the middleware that was registered before it. */
+  readonly mounts: readonly { readonly mount: Mount; readonly after: readonly Binding[] }[];
+  readonly prefix: PathFilter;
+  /** For errors outside any handler. */
+  readonly fail: Failure;
+  readonly traffic: Traffic;
+}
+
+export type Fetch = (request: Request, server?: Server<unknown>) => Eventual<Response>;
+
+/** An endpoint with its middleware in front. */
+type Wired = Endpoint & { readonly run: Handler; readonly isLiteral: boolean; readonly path: string };
+
+interface WiredMount {
+  readonly mount: Mount;
+  /** Absent where no middleware comes first, so that what was found is sent without a second look. */
+  readonly file: Handler | undefined;
+  readonly index: Handler | undefined;
+}
+
+const JSON_AND_FORMS: BodyNeeds = { any: false, multipart: false, raw: false };
+
+/** Decides who answers a request. */
+export class Dispatcher {
+  readonly #matcher: Matcher<Wired>;
+  readonly #mounts: readonly WiredMount[];
+  readonly #unanswered: Handler;
+
+  constructor(private readonly plan: DispatchPlan) {
+    this.#matcher = new Matcher(plan.endpoints.map((endpoint) => this.#wire(endpoint)));
+    this.#mounts = plan.mounts.map(({ mount, after }) => ({
+      mount,
+      file: this.#behind(after, (req) => mount.find(req.receivedPath)),
+      index: this.#behind(after, () => mount.index()),
+    }));
+    this.#unanswered = this.#chain([...plan.early, ...plan.late], undefined, (req) => this.#refuse(req));
+  }
+
+  /** Serves any request: those that Bun's router passes on, and those made in process. */
+  readonly fetch: Fetch = (request, server) => {
+    const req = new DwexRequest(request, {}, server, this.plan.traffic);
+    try {
+      this.#dispatch(req);
+    } catch (error) {
+      this.plan.fail(error, req);
+    }
+    return req.res.outcome();
+  };
+
+  /** The `routes` of `Bun.serve`. */
+  routes(): Record<string, Record<string, Fetch>> {
+    const routes: Record<string, Record<string, Fetch>> = {};
+    for (const [path, methods] of nativeRoutes(this.#matcher)) {
+      const handlers: Record<string, Fetch> = {};
+      for (const [method, endpoint] of methods) {
+        if (method === "HEAD" && endpoint && endpoint === methods.get("GET")) continue;
+        handlers[method] = endpoint ? this.#native(endpoint, method === "GET" || method === "HEAD") : this.fetch;
+      }
+      routes[path] = handlers;
+    }
+    return routes;
+  }
+
+  #native(endpoint: Wired, reads: boolean): Fetch {
+    const { fetch } = this;
+    const { traffic } = this.plan;
+    const { run } = endpoint;
+    const direct = (request: Request, params: object, server: Server<unknown> | undefined): Eventual<Response> => {
+      const req = new DwexRequest(request, params, server, traffic);
+      req.route = endpoint;
+      run(req);
+      return req.res.outcome();
+    };
+    if (endpoint.isLiteral) return (request, server) => direct(request, {}, server);
+
+    const shadows = reads ? this.#mounts.flatMap(({ mount }) => mount.shadowTest(endpoint.pattern) ?? []) : [];
+    return (request, server) => {
+      const { params } = request as BunRequest;
+      for (const mayBeShadowed of shadows) if (mayBeShadowed()) return fetch(request, server);
+      return areTrustworthy(params) ? direct(request, params, server) : fetch(request, server);
+    };
+  }
+
+  /** A literal route, then a file, then any other route, and the SPA's index last of all. */
+  #dispatch(req: DwexRequest): void {
+    const { method, receivedPath: path } = req;
+    const segments = splitPath(path);
+    const endpoint = this.#matcher.match(segments).find((each) => takes(each, req));
+    const mounts = (method === "GET" || method === "HEAD") && !endpoint?.isLiteral ? this.#mounts : [];
+    for (const { mount, file } of mounts) {
+      const found = mount.find(path);
+      if (!found) continue;
+      if (file) file(req);
+      else this.#send(found, req);
+      return;
+    }
+    if (endpoint) {
+      this.#enter(endpoint, segments, endpoint.run, req);
+      return;
+    }
+    for (const { mount, index } of mounts) {
+      const found = mount.fallback(path, req);
+      if (!found) continue;
+      if (index) index(req);
+      else this.#send(found, req);
+      return;
+    }
+    this.#unanswered(req);
+  }
+
+  #enter(endpoint: Wired, segments: readonly string[], run: Handler, req: DwexRequest): void {
+    try {
+      req.params = capture(endpoint.pattern.segments, segments);
+    } catch {
+      const refusal = new BadRequestException("The path has a malformed percent escape");
+      this.#chain(this.plan.early, undefined, () => this.plan.fail(refusal, req))(req);
+      return;
+    }
+    req.route = endpoint;
+    run(req);
+  }
+
+  #send(answer: MountAnswer, req: DwexRequest): void {
+    attempt((each) => answer.send(each), req, this.plan.fail);
+  }
+
+  #behind(bindings: readonly Binding[], look: (req: DwexRequest) => MountAnswer | undefined): Handler | undefined {
+    const send: Handler = (req) => attempt(() => (look(req) ?? missing).send(req), req, this.plan.fail);
+    const run = this.#chain(bindings, undefined, send);
+    return run === send ? undefined : run;
+  }
+
+  #refuse(req: DwexRequest): void {
+    const others = this.#matcher.match(splitPath(req.receivedPath)).filter((each) => each.accepts?.(req) ?? true);
+    const allowed = new Set(others.flatMap(({ method }) => (method === "GET" ? ["GET", "HEAD"] : method)));
+    const { method, res } = req;
+    if (allowed.size === 0 || allowed.has("ALL") || allowed.has(method)) this.plan.fail(notFound(req), req);
+    else {
+      res.setHeader("allow", [...allowed].join(", "));
+      if (method === "OPTIONS") res.status(204).end();
+      else this.plan.fail(new MethodNotAllowedException(`Cannot ${method} ${req.originalUrl}`), req);
+    }
+  }
+
+  #chain(bindings: readonly Binding[], endpoint: Endpoint | undefined, next: Handler): Handler {
+    return chain(bindings, endpoint, this.plan.prefix, { next, fail: this.plan.fail }).next;
+  }
+
+  #wire(endpoint: Endpoint): Wired {
+    const path = endpoint.route?.path ?? format(endpoint.pattern.segments);
+    return {
+      ...endpoint,
+      path,
+      isLiteral: isLiteral(endpoint.pattern),
+      run: this.#way(endpoint, this.plan.early, this.plan.late),
+    };
+  }
+
+  #way(endpoint: Endpoint, early: readonly Binding[], late: readonly Binding[]): Handler {
+    const { prefix, fail } = this.plan;
+    const hasNext = endpoint.route?.plan.parameters.some(({ source }) => source === "next");
+    const handle: Handler = hasNext
+      ? (req) => {
+          req.next = (error) => (error ? fail(error, req) : this.#passOn(endpoint, req));
+          endpoint.handle(req);
+        }
+      : endpoint.handle;
+    const inner = chain(late, endpoint, prefix, { next: handle, fail });
+    const needs = endpoint.body ?? (endpoint.route && inner.next !== handle ? JSON_AND_FORMS : undefined);
+    return chain(early, endpoint, prefix, needs ? withBody(endpoint.method, needs, inner) : inner).next;
+  }
+
+  /** `@Next()`: on to the next route that matches, through whatever middleware it has that has not run yet. */
+  #passOn(from: Endpoint, req: DwexRequest): void {
+    const { early, late, prefix, fail } = this.plan;
+    const segments = splitPath(req.receivedPath);
+    const matches = this.#matcher.match(segments);
+    const endpoint = matches
+      .slice(matches.findIndex(({ handle }) => handle === from.handle) + 1)
+      .find((each) => takes(each, req));
+    if (!endpoint) {
+      fail(notFound(req), req);
+      return;
+    }
+    const isNew = (binding: Binding): boolean => {
+      const test = appliesTo(binding, from, prefix);
+      return !(typeof test === "function" ? test(req) : test);
+    };
+    req.res.statusCode = 200;
+    this.#enter(endpoint, segments, this.#way(endpoint, early.filter(isNew), late.filter(isNew)), req);
+  }
+}
+
+function takes(endpoint: Endpoint, req: DwexRequest): boolean {
+  return serves(endpoint, req.method) && (endpoint.accepts?.(req) ?? true);
+}
+
+function withBody(method: string, needs: BodyNeeds, { next, fail }: Onward): Onward {
+  if (method === "GET" || method === "HEAD") return { next, fail };
+  return { next: (req) => receiveBody(req, needs, next, fail), fail };
+}
+
+function notFound({ method, originalUrl }: DwexRequest): Error {
+  return new NotFoundException(`Cannot ${method} ${originalUrl}`);
+}
+
+const missing: MountAnswer = {
+  send(req) {
+    throw notFound(req);
+  },
+};

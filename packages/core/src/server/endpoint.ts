@@ -1,0 +1,53 @@
+import type { BodyNeeds } from "../http/body.ts";
+import type { DwexRequest } from "../http/request.ts";
+import type { Routable } from "../routes/matcher.ts";
+import type { Pattern } from "../routes/pattern.ts";
+import type { Route } from "../routes/table.ts";
+
+/** Answers through `req.res`, now or later. It never throws: failures go to a `Failure`. */
+export type Handler = (req: DwexRequest) => void;
+
+/** Answers a request with an error. */
+export type Failure = (error: unknown, req: DwexRequest) => void;
+
+/** Whatever the router can send a request to: a controller's route, a mounted app, a package's own page. */
+export interface Endpoint extends Routable {
+  readonly label: string;
+  readonly handle: Handler;
+  /** Decides `condition` for one request. */
+  readonly accepts?: ((req: DwexRequest) => boolean) | undefined;
+  /** Absent where the body is left unread. */
+  readonly body?: BodyNeeds | undefined;
+  readonly route?: Route;
+}
+
+/** A folder of files, as the router sees it. Paths are as in the URL. */
+export interface Mount {
+  /** The URL path that it serves under. */
+  readonly serveRoot: string;
+  /** `claimed` are the paths that belong to the API or to other mounts. */
+  start(claimed: { prefix: string; serveRoots: readonly string[] }): Promise<void>;
+  stop(): Promise<void>;
+  /** A test for whether a file may be in the way of a route; `undefined` where none ever can. */
+  shadowTest(pattern: Pattern): (() => boolean) | undefined;
+  /** What it has at a path: a file, a redirect or a refusal. */
+  find(path: string): MountAnswer | undefined;
+  /** The SPA's index, if this request should get it. */
+  fallback(path: string, req: DwexRequest): MountAnswer | undefined;
+  /** The same, without asking whether it should. */
+  index(): MountAnswer | undefined;
+}
+
+export interface MountAnswer {
+  send(req: DwexRequest): unknown;
+}
+
+/** Runs work that may throw or reject, and hands either to `fail`. */
+export function attempt(work: (req: DwexRequest) => unknown, req: DwexRequest, fail: Failure): void {
+  try {
+    const result = work(req);
+    if (result instanceof Promise) result.catch((error) => fail(error, req));
+  } catch (error) {
+    fail(error, req);
+  }
+}

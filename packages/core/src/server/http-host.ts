@@ -1,0 +1,164 @@
+import type { Serve, Server } from "bun";
+import { failure, type Mistake, reportMistakes } from "../errors/dwex-error.ts";
+import type { ModuleNode } from "../graph/nodes.ts";
+import type { BodyNeeds } from "../http/body.ts";
+import type { DwexRequest } from "../http/request.ts";
+import { sendResult } from "../http/result.ts";
+import type { Traffic } from "../http/traffic.ts";
+import type { Container } from "../injector/container.ts";
+import { after } from "../language/eventual.ts";
+import type { PipelineCompiler } from "../pipeline/compiler.ts";
+import type { PathFilter } from "../routes/coverage.ts";
+import { duplicateRoutes } from "../routes/duplicates.ts";
+import { joinPaths, parsePath } from "../routes/pattern.ts";
+import { type Route, type RoutingOptions, routeTable } from "../routes/table.ts";
+import type { Binding } from "./binding.ts";
+import { Dispatcher } from "./dispatcher.ts";
+import { attempt, type Endpoint, type Failure, type Mount } from "./endpoint.ts";
+import type { Middleware } from "./middleware.ts";
+import { rescuer } from "./rescue.ts";
+import { routeEndpoint } from "./route-endpoint.ts";
+
+/** A route that is not a controller's. It gets middleware and global filters, but no prefix, guards or pipes. */
+export interface PlainRoute {
+  /** An HTTP method, or "ALL". */
+  readonly method: string;
+  readonly path: string;
+  /** Names it in errors. */
+  readonly label: string;
+  /** Answers through `req.res`, or returns a result as a controller would. */
+  readonly handle: (req: DwexRequest) => unknown;
+  /** Only for some requests, such as upgrades; the others go on to whatever else has the path. */
+  readonly when?: (req: DwexRequest) => boolean;
+  /** Where absent, the body is left unread. */
+  readonly body?: BodyNeeds;
+}
+
+export type ServeOptions = Serve.Options<unknown>;
+
+/** What an app serves, gathered from the app and its modules until the start. Injectable, for sibling packages. */
+export class HttpHost {
+  readonly routing: RoutingOptions = { prefix: "", unprefixed: [], versioning: undefined };
+  /** What `app.use` was given, in order. */
+  readonly layers: (Binding | Mount)[] = [];
+  /** The listening server, while there is one. */
+  server: Server<unknown> | undefined;
+  readonly #moduleMounts: Mount[] = [];
+  readonly #plainRoutes: PlainRoute[] = [];
+  readonly #serveEdits: ((options: ServeOptions) => ServeOptions)[] = [];
+  #mounts: readonly Mount[] = [];
+  #isSealed = false;
+
+  constructor(
+    private readonly container: Container,
+    private readonly compiler: PipelineCompiler,
+  ) {}
+
+  /** The route table, under the prefix and versioning that have been set so far. */
+  routes(mistakes: Mistake[] = []): Route[] {
+    return routeTable(this.container.graph.modules, this.routing, mistakes);
+  }
+
+  /** The global prefix, as what picks the paths beneath it. */
+  get prefix(): PathFilter {
+    return { segments: parsePath(joinPaths(this.routing.prefix))[0]?.segments ?? [], prefix: true, ignoreCase: false };
+  }
+
+  /** The routes that are not a controller's. */
+  get plainRoutes(): readonly PlainRoute[] {
+    return this.#plainRoutes;
+  }
+
+  addRoute(route: PlainRoute): void {
+    this.assertOpen(route.label);
+    this.#plainRoutes.push(route);
+  }
+
+  /** Runs middleware before everything else, once however often it is added. */
+  useFirst(middleware: Middleware): void {
+    this.assertOpen("Middleware");
+    if (this.layers.some((layer) => "source" in layer && layer.source === middleware)) return;
+    this.layers.unshift({ source: middleware, run: middleware, exclude: [], isRelative: false });
+  }
+
+  /** Adds a mount behind all middleware. */
+  addMount(mount: Mount): void {
+    this.assertOpen("A static mount");
+    this.#moduleMounts.push(mount);
+  }
+
+  /** Changes the options of `Bun.serve`, for example to add its `websocket` handler. */
+  editServeOptions(edit: (options: ServeOptions) => ServeOptions): void {
+    this.#serveEdits.push(edit);
+  }
+
+  serveOptions(base: ServeOptions): ServeOptions {
+    return this.#serveEdits.reduce((options, edit) => edit(options), base);
+  }
+
+  assertOpen(what: string): void {
+    if (!this.#isSealed) return;
+    throw failure(
+      "DWEX_WRONG_STATE",
+      `${what} came after the app had started, when its routes are already compiled.`,
+      "",
+      "Solution: Move it before app.listen(), app.init() and the first app.fetch().",
+    );
+  }
+
+  /** Compiles everything. Nothing can be added afterwards. */
+  async seal(
+    root: ModuleNode,
+    late: readonly Binding[],
+    traffic: Traffic,
+  ): Promise<{ dispatcher: Dispatcher; endpoints: Endpoint[] }> {
+    this.#isSealed = true;
+    const { compiler, routing, layers } = this;
+    const fail = rescuer(compiler.outsideHandlers("http", root));
+    const mistakes: Mistake[] = [];
+    const endpoints = [
+      ...this.routes(mistakes).map((route) => routeEndpoint(route, compiler, routing.versioning)),
+      ...this.#plainRoutes.flatMap((route) => plainEndpoints(route, fail)),
+    ];
+    reportMistakes([...mistakes, ...duplicateRoutes(endpoints, ({ label }) => label)]);
+
+    const early = layers.filter(isBinding);
+    const mounts = [
+      ...layers.flatMap((layer, index) =>
+        isBinding(layer) ? [] : { mount: layer, after: layers.slice(0, index).filter(isBinding) },
+      ),
+      ...this.#moduleMounts.map((mount) => ({ mount, after: [...early, ...late] })),
+    ];
+    this.#mounts = mounts.map(({ mount }) => mount);
+    const claimed = { prefix: joinPaths(routing.prefix), serveRoots: this.#mounts.map(({ serveRoot }) => serveRoot) };
+    await Promise.all(this.#mounts.map((mount) => mount.start(claimed)));
+    return {
+      dispatcher: new Dispatcher({ endpoints, early, late, mounts, prefix: this.prefix, fail, traffic }),
+      endpoints,
+    };
+  }
+
+  async stopMounts(): Promise<void> {
+    await Promise.all(this.#mounts.map((mount) => mount.stop()));
+  }
+}
+
+function isBinding(layer: Binding | Mount): layer is Binding {
+  return "source" in layer;
+}
+
+function plainEndpoints({ method, path, label, handle, when, body }: PlainRoute, fail: Failure): Endpoint[] {
+  const answer = (req: DwexRequest): unknown =>
+    after(handle(req), (result) => {
+      if (result !== undefined && result !== req.res && !req.res.headersSent) return sendResult(req.res, result);
+    });
+  return parsePath(joinPaths(path)).map((pattern) => ({
+    method,
+    pattern,
+    label,
+    body,
+    handle: (req) => attempt(answer, req, fail),
+    accepts: when,
+    condition: when && { key: label, weight: 8 },
+  }));
+}

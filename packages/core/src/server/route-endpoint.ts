@@ -1,0 +1,115 @@
+import type { BodyNeeds } from "../http/body.ts";
+import { hasRoom } from "../http/event-stream.ts";
+import { HeaderSet } from "../http/header-set.ts";
+import type { DwexRequest } from "../http/request.ts";
+import type { DwexResponse } from "../http/response.ts";
+import { isObject } from "../language/types.ts";
+import type { PipelineCompiler } from "../pipeline/compiler.ts";
+import type { CallContext } from "../pipeline/context.ts";
+import { hostMatcher } from "../routes/host.ts";
+import type { Route } from "../routes/table.ts";
+import { requestedVersions, type VersioningOptions, VersioningType } from "../routes/versioning.ts";
+import type { Endpoint, Handler } from "./endpoint.ts";
+import { httpContext, rescuer } from "./rescue.ts";
+import { replyFor } from "./route-reply.ts";
+import { httpSource } from "./sources.ts";
+
+/** Set on an interceptor class that reads the multipart body itself. */
+export const READS_UPLOADS: unique symbol = Symbol("dwex.readsUploads");
+
+/** Compiles a route into one closure. */
+export function routeEndpoint(
+  route: Route,
+  compiler: PipelineCompiler,
+  versioning: VersioningOptions | undefined,
+): Endpoint {
+  const { method, pattern, condition, plan, sse } = route;
+  const compiled = compiler.compile(plan, {
+    name: "http",
+    source: httpSource,
+    streams: sse !== undefined,
+    admitted: preparer(route),
+  });
+  const { site, call } = compiled;
+  const fail = rescuer(compiled);
+  const reply = replyFor(route);
+
+  const finish = (req: DwexRequest, result: unknown): void => {
+    try {
+      const sending = reply(req.res, result);
+      if (sending instanceof Promise) sending.catch((error) => fail(error, req));
+    } catch (error) {
+      fail(error, req);
+    }
+  };
+  const handle: Handler = (req) => {
+    let result: unknown;
+    try {
+      result = call(httpContext(site, req));
+    } catch (error) {
+      fail(error, req);
+      return;
+    }
+    if (result instanceof Promise) {
+      result.then(
+        (value) => finish(req, value),
+        (error) => fail(error, req),
+      );
+    } else finish(req, result);
+  };
+  return {
+    method,
+    pattern,
+    condition,
+    route,
+    label: plan.label,
+    handle,
+    accepts: conditionTest(route, versioning),
+    body: bodyNeeds(route, compiled.isObserved),
+  };
+}
+
+/** Sets the route's status and headers once the guards have passed, so that the handler can still change them. */
+function preparer({ status, headers, sse }: Route): ((context: CallContext) => void) | undefined {
+  if (status === 200 && headers.length === 0 && !sse) return undefined;
+  const isFixed = headers.every(
+    ([name, value]) => typeof value === "string" && !/^(set-cookie|content-type)$/i.test(name),
+  );
+  const fixed =
+    isFixed &&
+    headers.length > 0 &&
+    new HeaderSet(Object.fromEntries(headers.map(([name, value]) => [name.toLowerCase(), String(value)])));
+  return (context) => {
+    const res: DwexResponse = context.request.res;
+    res.statusCode = status;
+    if (fixed) res.overrideWith(fixed);
+    else for (const [name, value] of headers) res.set(name, typeof value === "function" ? value() : value);
+    if (sse) context.ready = () => hasRoom(res);
+  };
+}
+
+function conditionTest({ hosts, version }: Route, versioning: VersioningOptions | undefined): Endpoint["accepts"] {
+  const asksVersion = version !== undefined && versioning !== undefined && versioning.type !== VersioningType.URI;
+  if (hosts.length === 0 && !asksVersion) return undefined;
+  const matchers = hosts.map(hostMatcher);
+  return (req) => {
+    if (asksVersion) {
+      // One URL now has several answers, which a cache must keep apart.
+      if (versioning.type !== VersioningType.CUSTOM)
+        req.res.vary(versioning.type === VersioningType.HEADER ? versioning.header : "Accept");
+      if (!requestedVersions(req, versioning).includes(version)) return false;
+    }
+    if (matchers.length === 0) return true;
+    req.hosts = matchers.map((match) => match(req.hostname)).find(Boolean);
+    return req.hosts !== undefined;
+  };
+}
+
+function bodyNeeds({ plan }: Route, isObserved: boolean): BodyNeeds | undefined {
+  const has = (...sources: string[]): boolean => plan.parameters.some(({ source }) => sources.includes(source));
+  if (!isObserved && !has("body", "rawBody", "request", "response", "passthrough", "custom")) return undefined;
+  const streamsUploads =
+    has("file", "files") ||
+    plan.enhancers.interceptors.some((each) => READS_UPLOADS in (isObject(each) ? each.constructor : each));
+  return { any: has("body"), multipart: has("body") && !streamsUploads, raw: has("rawBody") };
+}

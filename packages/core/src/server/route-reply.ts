@@ -1,0 +1,45 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { failure } from "../errors/dwex-error.ts";
+import { sendEvents } from "../http/event-stream.ts";
+import type { DwexResponse } from "../http/response.ts";
+import { isOpaque, sendResult } from "../http/result.ts";
+import { after, type Eventual } from "../language/eventual.ts";
+import type { Any } from "../language/types.ts";
+import type { Route } from "../routes/table.ts";
+import { enforce, issuePath } from "../validation/schema.ts";
+
+export type Reply = (res: DwexResponse, result: unknown) => Eventual<void>;
+
+/** How a route's result is sent. */
+export function replyFor(route: Route): Reply {
+  const send = senderFor(route);
+  const answersItself = route.plan.parameters.some(({ source }) => source === "response" || source === "next");
+  return (res, result) => {
+    if (res.headersSent || result === res || (answersItself && result === undefined)) return;
+    return send(res, result);
+  };
+}
+
+function senderFor({ redirect, sse, responses, plan }: Route): Reply {
+  if (redirect) {
+    return (res, result: Any) => res.redirect(result?.statusCode ?? redirect.statusCode, result?.url ?? redirect.url);
+  }
+  const refuse = (issues: readonly StandardSchemaV1.Issue[]): Error =>
+    // Paths alone: an issue's message quotes the value, which may be what the schema is there to keep in.
+    failure(
+      "DWEX_INVALID_RESPONSE",
+      `The result of ${plan.label} does not fit its @ResponseSchema at: ${issues
+        .slice(0, 20)
+        .map((issue) => issuePath(issue) || "(the whole)")
+        .join(", ")}.`,
+      "",
+      "Solution: Mend the result, or the schema.",
+    );
+  const check = (res: DwexResponse, value: unknown): Eventual<unknown> => {
+    const schema = responses.get(res.statusCode);
+    return schema && !isOpaque(value) ? enforce(schema, value, refuse) : value;
+  };
+  if (sse) return (res, result) => sendEvents(res, result, sse, (data) => check(res, data));
+  if (responses.size === 0) return sendResult;
+  return (res, result) => after(check(res, result), (checked) => sendResult(res, checked));
+}

@@ -1,0 +1,63 @@
+import type { ParameterRecord } from "../decorators/parameter.ts";
+import type { DwexRequest } from "../http/request.ts";
+import type { Any } from "../language/types.ts";
+import type { Source } from "../pipeline/arguments.ts";
+import type { Step } from "../pipeline/context.ts";
+
+/** Where each of HTTP's parameter decorators gets its value. */
+export function httpSource({ source, data }: ParameterRecord): Source | undefined {
+  const key: string | undefined = data || undefined;
+  switch (source) {
+    case "body":
+      return {
+        type: "body",
+        read: key ? ({ request }) => ownProperty(request.body, key) : ({ request }) => request.body,
+      };
+    case "query":
+      return { type: "query", read: key ? ({ request }) => request.query[key] : ({ request }) => request.query };
+    case "param":
+      return { type: "param", read: key ? ({ request }) => request.params[key] : ({ request }) => request.params };
+    case "headers": {
+      const name = key?.toLowerCase();
+      return { read: name ? ({ request }) => request.field(name) : ({ request }) => request.headers };
+    }
+    case "cookies":
+    case "signedCookies":
+    case "files":
+      return { type: "custom", read: part(source, key) };
+    case "file":
+    case "rawBody":
+      return { type: "custom", read: part(source) };
+    case "hostParam":
+      return { read: ({ request: { hosts = {} } }) => (key ? hosts[key] : hosts) };
+    case "host":
+      return { read: part("hostname") };
+    case "ip":
+    case "session":
+    case "next":
+      return { read: part(source) };
+    case "request":
+      return { read: ({ request }) => request };
+    case "response":
+    case "passthrough":
+      return { read: ({ request }) => request.res };
+    case "sseSignal":
+      return { read: ({ request }) => endSignal(request) };
+    default:
+      return undefined;
+  }
+}
+
+function part(name: keyof DwexRequest, key?: string): Step {
+  return ({ request }) => (key ? request[name]?.[key] : request[name]);
+}
+
+function ownProperty(body: Any, key: string): unknown {
+  return body !== undefined && body !== null && Object.hasOwn(body, key) ? body[key] : undefined;
+}
+
+function endSignal({ res }: DwexRequest): AbortSignal {
+  const controller = new AbortController();
+  res.once("close", () => controller.abort());
+  return controller.signal;
+}

@@ -1,0 +1,30 @@
+import { realpathSync, type Stats, statSync } from "node:fs";
+import { sep } from "node:path";
+
+const QUIET = { throwIfNoEntry: false } as const;
+
+// These calls block, as nginx's do: the kernel answers from its cache sooner than a thread could be woken.
+
+/** `undefined` for whatever cannot be looked at: missing, a name too long, a file in place of a folder. */
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, QUIET);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The real path of a file, unless a symlink leads it out of the root. The root may itself be a symlink. */
+export function realPathWithin(root: string, path: string): string | undefined {
+  try {
+    const [realRoot, real] = [realpathSync(root), realpathSync(path)];
+    return real.startsWith(realRoot.endsWith(sep) ? realRoot : realRoot + sep) ? real : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Differs whenever the content may. The change time also catches a deploy that keeps modification times. */
+export function versionOf(stats: Stats | undefined): string {
+  return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : "";
+}

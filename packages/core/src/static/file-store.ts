@@ -1,0 +1,113 @@
+import type { Stats } from "node:fs";
+import { contentTypeOf, isCompressible } from "../http/media-type.ts";
+import { ENCODINGS, type Encoding } from "../http/negotiation.ts";
+import { realPathWithin, statOf, versionOf } from "./disk.ts";
+import { type FileSource, StaticFile } from "./static-file.ts";
+
+export interface StoreSettings {
+  readonly maxMemory: number;
+  cacheControl(path: string, type: string): string;
+  rewriteFor(path: string): FileSource["rewrite"];
+}
+
+interface Entry {
+  readonly file: StaticFile;
+  readonly version: string;
+  checkedAt: number;
+  bytes: number;
+  wasUsed: boolean;
+}
+
+/** How long a held file is served before the disk is asked again. */
+const TRUSTED_MS = 500;
+/** A rough charge for an entry's headers and bookkeeping, so that many tiny files are bounded too. */
+const ENTRY_BYTES = 2048;
+const SUFFIXES: Record<Encoding, string> = { br: ".br", zstd: ".zst", gzip: ".gz" };
+
+/** The files of one folder, with the hot ones held under a bound. Nothing is listed or watched, so size costs nothing. */
+export class FileStore {
+  readonly #entries = new Map<string, Entry>();
+  #bytes = 0;
+
+  constructor(
+    private readonly root: string,
+    private readonly settings: StoreSettings,
+  ) {}
+
+  /** `path` is decoded, starts with a slash and has no dot segments. Misses are not remembered. */
+  lookUp(path: string): StaticFile | "folder" | undefined {
+    const entry = this.#entries.get(path);
+    // A streamed file is looked at each time, since its length must be that of what is sent.
+    if (entry?.file.source.isHeld && performance.now() - entry.checkedAt < TRUSTED_MS) {
+      entry.wasUsed = true;
+      return entry.file;
+    }
+    const stats = statOf(this.root + path);
+    if (stats?.isFile()) return this.#refresh(path, stats, entry);
+    if (entry) this.#drop(path, entry);
+    return stats?.isDirectory() ? "folder" : undefined;
+  }
+
+  #refresh(path: string, stats: Stats, known: Entry | undefined): StaticFile | undefined {
+    const type = known?.file.source.type ?? contentTypeOf(path);
+    const compressible = known?.file.source.isCompressible ?? isCompressible(type);
+    const rewrite = this.settings.rewriteFor(path);
+    const beside = (compressible && !rewrite ? ENCODINGS : []).map((encoding) => {
+      const sibling = this.root + path + SUFFIXES[encoding];
+      return { encoding, sibling, stats: statOf(sibling) };
+    });
+    const version = [stats, ...beside.map((each) => each.stats)].map(versionOf).join();
+    if (known?.version === version) {
+      known.checkedAt = performance.now();
+      known.wasUsed = true;
+      return known.file;
+    }
+    if (known) this.#drop(path, known);
+    const real = realPathWithin(this.root, this.root + path);
+    if (!real) return undefined;
+
+    const siblings = new Map<Encoding, { path: string; stats: Stats }>();
+    let bytes = stats.size;
+    for (const { encoding, sibling, stats: own } of beside) {
+      // One that is older than its file was made from an earlier version.
+      const realSibling = own?.isFile() && own.mtimeMs >= stats.mtimeMs && realPathWithin(this.root, sibling);
+      if (!own || !realSibling) continue;
+      siblings.set(encoding, { path: realSibling, stats: own });
+      bytes += own.size;
+    }
+    // Past a megabyte sendfile is as fast as memory, but only what is held can be compressed.
+    const largest = Math.min((compressible ? 8 : 1) * 1024 ** 2, this.settings.maxMemory / 4);
+    const isHeld = rewrite !== undefined || stats.size <= largest;
+    const cacheControl = this.settings.cacheControl(path, type);
+    const reserve = (more: number): boolean => this.#entries.get(path) === entry && this.#charge(entry, more);
+    const file = new StaticFile(
+      { path: real, stats, siblings, type, cacheControl, isCompressible: compressible, isHeld, rewrite },
+      reserve,
+    );
+    const entry: Entry = { file, version, checkedAt: performance.now(), bytes: 0, wasUsed: false };
+    this.#entries.set(path, entry);
+    this.#charge(entry, ENTRY_BYTES + (isHeld ? bytes : 0));
+    return file;
+  }
+
+  /** Makes room oldest first, giving a second chance to what has been asked for again, so a crawl evicts no hot file. */
+  #charge(entry: Entry, bytes: number): true {
+    entry.bytes += bytes;
+    this.#bytes += bytes;
+    for (const [path, oldest] of this.#entries) {
+      if (this.#bytes <= this.settings.maxMemory) break;
+      if (!oldest.wasUsed) this.#drop(path, oldest);
+      else {
+        oldest.wasUsed = false;
+        this.#entries.delete(path);
+        this.#entries.set(path, oldest);
+      }
+    }
+    return true;
+  }
+
+  #drop(path: string, entry: Entry): void {
+    this.#entries.delete(path);
+    this.#bytes -= entry.bytes;
+  }
+}

@@ -1,0 +1,30 @@
+/** Eight characters after a dash, as Vite and Bun write; or hexadecimal after a dot or alone, as webpack does. */
+const HASH = /-([\w-]{8})(?=(?:\.[a-z\d]+)+$)|(?:^|[.-])([\da-f]{8,64})(?=(?:\.[a-z\d]+)+$)/;
+
+function hashIn(path: string): string | undefined {
+  const found = HASH.exec(path.slice(path.lastIndexOf("/") + 1));
+  return found?.[1] ?? found?.[2];
+}
+
+/** Whether a name has room for a hash. Every hashed name has; so has "app-settings.js". */
+export function mayBeFingerprinted(path: string): boolean {
+  return hashIn(path) !== undefined;
+}
+
+/** Whether a name carries a content hash. A doubt counts as no, since a wrong yes is cached for a year. */
+export function isFingerprinted(path: string): boolean {
+  const hash = hashIn(path);
+  if (hash === undefined || /^\d+(x\d+)?$/.test(hash) || /^[a-z\d]*([-_][a-z\d]*)+$/.test(hash)) return false;
+  const parts = hash.match(/[A-Z]{2,}(?![a-z])|[A-Z]?[a-z]+|[A-Z]|\d+/g) ?? [];
+  const letters = parts.filter((part) => !/\d/.test(part));
+  return parts.length > 3 || !letters.some(isWord) || !letters.every((part) => part.length <= 2 || isWord(part));
+}
+
+function isWord(part: string): boolean {
+  return (
+    part.length >= 3 &&
+    /[aeiouy]/i.test(part) &&
+    !/[^aeiouy]{5}|^[^aeiouy]{4}/i.test(part) &&
+    (part.length > 3 || /^[^A-Z]+$/.test(part.slice(1)))
+  );
+}

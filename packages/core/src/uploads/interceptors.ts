@@ -1,0 +1,115 @@
+import type { CallHandler, DwexInterceptor, ExecutionContext } from "../decorators/enhancers.ts";
+import { injection } from "../decorators/inject.ts";
+import { type DynamicModule, Module } from "../decorators/module.ts";
+import { HttpException } from "../exceptions/http-exception.ts";
+import type { DwexRequest } from "../http/request.ts";
+import { asyncOptionsProviders, type ConfigurableModuleAsyncOptions } from "../injector/configurable-module.ts";
+import type { Type } from "../language/types.ts";
+import { READS_UPLOADS } from "../server/route-endpoint.ts";
+import type { FileQuota, MulterOptions } from "./options.ts";
+import { diskStorage, memoryStorage, type StorageEngine, type UploadedFileInfo } from "./storage.ts";
+
+const DEFAULTS = Symbol("MULTER_OPTIONS");
+
+function uploadInterceptor(
+  quota: FileQuota,
+  own: MulterOptions | undefined,
+  attach: (req: DwexRequest, files: UploadedFileInfo[]) => void,
+): Type<DwexInterceptor> {
+  class UploadInterceptor implements DwexInterceptor {
+    static readonly [READS_UPLOADS] = true;
+    readonly #options: MulterOptions;
+    readonly #storage: StorageEngine;
+
+    constructor(defaults: MulterOptions | undefined) {
+      this.#options = { ...defaults, ...own, limits: { ...defaults?.limits, ...own?.limits } };
+      const { storage, dest } = own?.storage || own?.dest ? own : this.#options;
+      this.#storage = storage ?? (dest ? diskStorage({ destination: dest }) : memoryStorage());
+    }
+
+    async intercept(context: ExecutionContext, next: CallHandler): Promise<unknown> {
+      const req: DwexRequest = context.getRequest();
+      if (!req.is("multipart")) return next();
+      const { MultipartUpload } = await import("./multipart.ts");
+      const upload = new MultipartUpload(req, this.#storage, this.#options, quota);
+      attach(req, await upload.receive());
+      try {
+        return await next();
+      } catch (error) {
+        // A refused request keeps nothing. After any other error the handler may already have recorded the path.
+        if (error instanceof HttpException && error.getStatus() < 500) await upload.discard();
+        throw error;
+      }
+    }
+  }
+  injection({ token: DEFAULTS, optional: true })(UploadInterceptor, undefined, 0);
+  return UploadInterceptor;
+}
+
+function attachList(req: DwexRequest, files: UploadedFileInfo[]): void {
+  req.files = files;
+}
+
+/** Receives one file from one field, for `@UploadedFile`. */
+export function FileInterceptor(field: string, options?: MulterOptions): Type<DwexInterceptor> {
+  return uploadInterceptor(
+    (name) => Number(name === field),
+    options,
+    (req, [file]) => {
+      req.file = file;
+    },
+  );
+}
+
+/** Receives the files of one field, as an array for `@UploadedFiles`. */
+export function FilesInterceptor(field: string, maxCount = Infinity, options?: MulterOptions): Type<DwexInterceptor> {
+  return uploadInterceptor((name) => (name === field ? maxCount : 0), options, attachList);
+}
+
+/** Receives the files of several fields, as an object of arrays for `@UploadedFiles`. */
+export function FileFieldsInterceptor(
+  fields: { name: string; maxCount?: number }[],
+  options?: MulterOptions,
+): Type<DwexInterceptor> {
+  const quotas = new Map(fields.map(({ name, maxCount = Infinity }) => [name, maxCount]));
+  return uploadInterceptor(
+    (name) => quotas.get(name) ?? 0,
+    options,
+    (req, files) => {
+      req.files = Object.groupBy(files, (file) => file.fieldname);
+    },
+  );
+}
+
+/** Receives the files of any field, as an array for `@UploadedFiles`. */
+export function AnyFilesInterceptor(options?: MulterOptions): Type<DwexInterceptor> {
+  return uploadInterceptor(() => Infinity, options, attachList);
+}
+
+/** Receives a multipart form's fields, and refuses any file. */
+export function NoFilesInterceptor(options?: MulterOptions): Type<DwexInterceptor> {
+  return uploadInterceptor(
+    () => 0,
+    options,
+    () => undefined,
+  );
+}
+
+/** Gives the upload interceptors of the importing module their default options. */
+export class MulterModule {
+  /** Sets the defaults. */
+  static register(options: MulterOptions = {}): DynamicModule {
+    return { module: MulterModule, providers: [{ provide: DEFAULTS, useValue: options }] };
+  }
+
+  /** Sets the defaults from a factory. */
+  static registerAsync(options: ConfigurableModuleAsyncOptions<MulterOptions, "createMulterOptions">): DynamicModule {
+    return {
+      module: MulterModule,
+      imports: options.imports ?? [],
+      providers: asyncOptionsProviders(DEFAULTS, options, "createMulterOptions"),
+    };
+  }
+}
+
+Module({ exports: [DEFAULTS] })(MulterModule);
