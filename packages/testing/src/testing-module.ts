@@ -1,0 +1,10 @@
+import { DwexApplication, DwexApplicationContext, type DwexApplicationOptions, Logger } from "@dwex/core";
+
+/** A compiled testing module. Its providers are constructed; `init()` runs their hooks. */
+export class TestingModule extends DwexApplicationContext {
+  /** An HTTP app over these providers. Send it requests with `app.fetch`, which needs no port. */
+  createDwexApplication<App extends DwexApplication = DwexApplication>(options: DwexApplicationOptions = {}): App {
+    if (options.logger !== undefined) Logger.overrideLogger(options.logger);
+    return new DwexApplication(this.assembly, options) as App;
+  }
+}
