@@ -42,7 +42,7 @@ export const api: Suite = {
         ...rows.map((row) => atLeast(0.97, `API ${row} / Elysia`, overBest(row, ["elysia"]))),
         atLeast(
           2,
-          "API, geometric mean / the fastest Nest",
+          "API, geometric mean / the fastest Nest in this run",
           geometricMean(rows.map((row) => overBest(row, NEST_SERVERS))),
         ),
         atMost(1.05, "API peak memory / Elysia", peak("dwex") / peak("elysia")),

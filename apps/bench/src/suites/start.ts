@@ -42,7 +42,7 @@ export const start: Suite = {
     return {
       tables: [table],
       targets: [
-        atMost(0.15, "start with 100 modules / the fastest Nest", small / fastestNest),
+        atMost(0.15, "start with 100 modules / the fastest Nest in this run", small / fastestNest),
         atMost(10, "start with 1,000 modules / with 100", figureOf(table, "1000-modules", "dwex") / small),
       ],
     };
