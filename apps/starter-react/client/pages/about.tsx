@@ -1,0 +1,24 @@
+const PLACES = [
+  ["client/", "This React app. The page that you are reading is a lazy chunk."],
+  ["src/notes/", "The API: a module, a controller and a service."],
+  ["src/app.module.ts", "Joins the settings, the API and this front end."],
+];
+
+export default function AboutPage() {
+  return (
+    <>
+      <h1>Make it yours</h1>
+      <p className="lead">These are the places to start from.</p>
+      <ul className="grid">
+        {PLACES.map(([path, purpose]) => (
+          <li key={path} className="card">
+            <h2>
+              <code>{path}</code>
+            </h2>
+            <p>{purpose}</p>
+          </li>
+        ))}
+      </ul>
+    </>
+  );
+}
