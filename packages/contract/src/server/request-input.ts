@@ -1,0 +1,56 @@
+import type { DwexRequest } from "@dwex/core";
+import { type Any, after, type Eventual } from "@dwex/core/internal";
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import type { Endpoint } from "../contract.ts";
+import { decoderFor, type Fields } from "./decode.ts";
+import { readForm } from "./form.ts";
+
+export const PARTS = ["params", "query", "headers", "body"] as const;
+
+const splitHeader = (list: string): string[] => list.split(",").map((item) => item.trim());
+
+/** Gathers what a handler's first parameter holds, before its schemas have seen it. */
+export function inputReader(endpoint: Endpoint, uploadLimit: number): (req: DwexRequest) => Eventual<Fields> {
+  const params = endpoint.params && decoderFor(endpoint.params);
+  const query = endpoint.query && decoderFor(endpoint.query);
+  const headers = endpoint.headers && decoderFor(endpoint.headers, splitHeader);
+  const form = endpoint.contentType === "multipart/form-data" && endpoint.body && decoderFor(endpoint.body);
+  return (req) => {
+    const { depth } = req.app.limits;
+    const input: Fields = {
+      params: params ? params(req.params, depth) : req.params,
+      reply: (status: number, body: unknown) => {
+        req.res.status(status);
+        return body;
+      },
+    };
+    if (query) input.query = query(req.query, depth);
+    if (headers) input.headers = headers(req.headers, depth);
+    if (form) return readForm(req, uploadLimit).then((fields) => ({ ...input, body: form(fields, depth) }));
+    if (endpoint.body) input.body = req.body;
+    return input;
+  };
+}
+
+/** One schema over all the parts, so that one answer lists every issue, and the app's validation pipe shapes it. */
+export function inputSchema(endpoint: Endpoint): StandardSchemaV1 {
+  const parts = PARTS.filter((part) => endpoint[part]);
+  const validate = (input: Any, options?: StandardSchemaV1.Options): Eventual<StandardSchemaV1.Result<Fields>> => {
+    const pending = parts.map((part) => endpoint[part]?.["~standard"].validate(input[part], options));
+    return after(pending.some((each) => each instanceof Promise) ? Promise.all(pending) : pending, (results) => {
+      const value = { ...input };
+      let issues: StandardSchemaV1.Issue[] | undefined;
+      for (const [index, part] of parts.entries()) {
+        const result = results[index] as StandardSchemaV1.Result<unknown>;
+        if (result.issues) issues = [...(issues ?? []), ...result.issues.map((issue) => within(part, issue))];
+        else value[part] = result.value;
+      }
+      return issues ? { issues } : { value };
+    });
+  };
+  return { "~standard": { version: 1, vendor: "dwex", validate } };
+}
+
+function within(part: string, issue: StandardSchemaV1.Issue): StandardSchemaV1.Issue {
+  return { ...issue, message: issue.message, path: [part, ...(issue.path ?? [])] };
+}
