@@ -1,6 +1,7 @@
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
-import type { NoteDraft } from "../src/notes/notes.schema.ts";
+import type { NoteDraft } from "../src/notes/notes.contract.ts";
+import { Problem } from "./problem.tsx";
 
 const BLANK: NoteDraft = { title: "", text: "" };
 
@@ -31,7 +32,7 @@ export function NoteForm({ note = BLANK, onSave, children }: Props) {
           Text
           <textarea rows={3} value={draft.text} onChange={({ target }) => setDraft({ ...draft, text: target.value })} />
         </label>
-        {save.error && <p role="alert">{save.error.message}</p>}
+        <Problem error={save.error} />
         <div className="actions">{children}</div>
       </fieldset>
     </form>

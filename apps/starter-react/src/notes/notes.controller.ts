@@ -1,34 +1,34 @@
-import { Body, Controller, Delete, Get, HttpCode, Param, ParseIntPipe, Post, Put } from "@dwex/core";
-import { NoteDraft } from "./notes.schema.ts";
+import { Implement, type Input } from "@dwex/contract/server";
+import { Controller } from "@dwex/core";
+import { notesApi } from "./notes.contract.ts";
 import { NotesService } from "./notes.service.ts";
 
-@Controller("notes")
+@Controller()
 export class NotesController {
   constructor(private readonly notes: NotesService) {}
 
-  @Get()
+  @Implement(notesApi.list)
   list() {
     return this.notes.list();
   }
 
-  @Get(":id")
-  get(@Param("id", ParseIntPipe) id: number) {
-    return this.notes.get(id);
+  @Implement(notesApi.get)
+  get({ params }: Input<typeof notesApi.get>) {
+    return this.notes.get(params.id);
   }
 
-  @Post()
-  create(@Body({ schema: NoteDraft }) draft: NoteDraft) {
-    return this.notes.create(draft);
+  @Implement(notesApi.create)
+  create({ body }: Input<typeof notesApi.create>) {
+    return this.notes.create(body);
   }
 
-  @Put(":id")
-  update(@Param("id", ParseIntPipe) id: number, @Body({ schema: NoteDraft }) draft: NoteDraft) {
-    return this.notes.update(id, draft);
+  @Implement(notesApi.update)
+  update({ params, body }: Input<typeof notesApi.update>) {
+    return this.notes.update(params.id, body);
   }
 
-  @Delete(":id")
-  @HttpCode(204)
-  remove(@Param("id", ParseIntPipe) id: number) {
-    this.notes.remove(id);
+  @Implement(notesApi.remove)
+  remove({ params }: Input<typeof notesApi.remove>) {
+    return this.notes.remove(params.id);
   }
 }

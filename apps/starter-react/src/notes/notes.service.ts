@@ -2,7 +2,9 @@ import { Database } from "bun:sqlite";
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { Env, Injectable, NotFoundException } from "@dwex/core";
-import type { Note, NoteDraft } from "./notes.schema.ts";
+import type { NoteDraft } from "./notes.contract.ts";
+
+type Note = NoteDraft & { id: number };
 
 @Injectable()
 export class NotesService {
