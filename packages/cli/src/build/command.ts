@@ -1,0 +1,19 @@
+import { CLIENT_OPTION, ENTRY_OPTION } from "../project/layout.ts";
+import { command } from "../terminal/command-line.ts";
+
+export const buildCommand = command({
+  name: "build",
+  about: "Build the server and the front end into dist/",
+  options: {
+    compile: { about: "Make one executable that needs no Bun and no other file" },
+    outfile: { value: "file", about: "Where the executable goes (dist/server)" },
+    target: { value: "platform", about: "The executable's platform, such as bun-linux-arm64 (this one)" },
+    ...ENTRY_OPTION,
+    ...CLIENT_OPTION,
+    base: { value: "path", about: "The URL path that the front end is served under (/)" },
+    asset: { value: "path", multiple: true, about: "Ship another file or folder; may be repeated" },
+    external: { value: "package", multiple: true, about: "Leave a package out of the server; may be repeated" },
+    sourcemap: { about: "Write source maps for the front end too" },
+  },
+  run: async (options) => (await import("./build.ts")).build(options),
+});

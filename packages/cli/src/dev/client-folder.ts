@@ -1,0 +1,47 @@
+import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { FrontEndServer } from "./front-end.ts";
+import { Watcher } from "./watcher.ts";
+
+/**
+ * Stands in for dist/client, with the public files and the bundler's index. The app's own mount serves it, so its
+ * fallback, middleware, `publicConfig` and `transformIndex` work as they will in production.
+ */
+export class ClientFolder implements Disposable {
+  readonly path = mkdtempSync(join(tmpdir(), "dwex-dev-"));
+  readonly #watcher = new Watcher(() => this.#copyPublicFiles());
+  #index = "";
+
+  constructor(private readonly frontEnd: FrontEndServer) {
+    this.#copyPublicFiles();
+    if (frontEnd.publicFolder) this.#watcher.addTree(frontEnd.publicFolder);
+  }
+
+  /** The index names the latest bundle, or is the bundler's own page of errors. */
+  async refreshIndex(): Promise<void> {
+    const { port, indexPath } = this.frontEnd;
+    const response = await fetch(`http://127.0.0.1:${port}${indexPath}`, { headers: { accept: "text/html" } });
+    const index = await response.text();
+    if (index !== this.#index) writeFileSync(join(this.path, "index.html"), index);
+    this.#index = index;
+  }
+
+  [Symbol.dispose](): void {
+    this.#watcher[Symbol.dispose]();
+    rmSync(this.path, { recursive: true, force: true });
+  }
+
+  /** Copied, because a mount follows no link out of its root. */
+  #copyPublicFiles(): void {
+    const { publicFolder } = this.frontEnd;
+    try {
+      for (const name of readdirSync(this.path)) rmSync(join(this.path, name), { recursive: true });
+      if (publicFolder && existsSync(publicFolder))
+        cpSync(publicFolder, this.path, { recursive: true, dereference: true });
+    } catch (error) {
+      console.warn(`The public files could not be copied: ${(error as Error).message}`);
+    }
+    writeFileSync(join(this.path, "index.html"), this.#index);
+  }
+}

@@ -1,0 +1,42 @@
+// Runs in the app's process, before its entry. It moves the app to a private port behind the one of `dwex dev`.
+import { DwexApplication } from "@dwex/core";
+import { HttpHost, type ServeOptions } from "@dwex/core/internal";
+import type { AppMessage, Welcome } from "./messages.ts";
+
+const { DWEX_DEV_SHIPPED = "{}" } = process.env;
+Object.assign(globalThis, { [Symbol.for("dwex.shipped")]: JSON.parse(DWEX_DEV_SHIPPED) });
+
+function tell(message: AppMessage): void {
+  if (process.connected) process.send?.(message);
+}
+
+function tellFiles(): void {
+  tell({ kind: "loaded", files: Object.keys(require.cache).filter((file) => !file.includes("node_modules")) });
+}
+
+const { listen } = DwexApplication.prototype;
+
+DwexApplication.prototype.listen = async function (port, ...rest) {
+  // A second app, such as one for metrics, keeps its own port.
+  DwexApplication.prototype.listen = listen;
+  await this.init();
+  const { url } = await new Promise<Welcome>((resolve) => {
+    process.once("message", resolve);
+    tell({ kind: "wants", port });
+  });
+  // Nobody else would stop the app if `dwex dev` were killed outright.
+  process.once("disconnect", () => process.kill(process.pid, "SIGTERM"));
+  this.getUrl = async () => url;
+  this.enableShutdownHooks();
+  this.get(HttpHost).editServeOptions((options) => {
+    if (options.tls) console.warn("dwex dev serves plain HTTP; httpsOptions apply to the build.");
+    return { ...options, tls: undefined } as ServeOptions;
+  });
+  const callback = rest.find((each) => typeof each === "function");
+  const server = await listen.call(this, 0, "127.0.0.1", callback);
+  tellFiles();
+  tell({ kind: "listening", port: server.raw?.port as number });
+  return server;
+};
+
+process.once("exit", tellFiles);

@@ -1,0 +1,27 @@
+/** Every code that the command reports, with its exit code. `docs/cli.md` explains each. */
+export const EXIT_CODES = {
+  DWEX_CLI_USAGE: 2,
+  DWEX_CLI_NO_PROJECT: 1,
+  DWEX_CLI_NO_ENTRY: 1,
+  DWEX_CLI_BAD_FILE: 1,
+  DWEX_CLI_MISSING_PACKAGE: 1,
+  DWEX_CLI_BUILD_FAILED: 1,
+  DWEX_CLI_LISTEN_FAILED: 1,
+  DWEX_CLI_NO_APP: 1,
+  DWEX_CLI_FILE_EXISTS: 1,
+  DWEX_CLI_NO_MODULE: 1,
+  DWEX_CLI_NOT_NEST: 1,
+} as const;
+
+export type CliErrorCode = keyof typeof EXIT_CODES;
+
+/** Not a `DwexError`, because `migrate-from-nest` runs where core is not installed yet. */
+export class CliError extends Error {
+  constructor(
+    readonly code: CliErrorCode,
+    what: string,
+    solution: string,
+  ) {
+    super(`${what}\n\nSolution: ${solution}`);
+  }
+}
