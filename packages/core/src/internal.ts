@@ -2,7 +2,7 @@
 
 export { type Assembly, assemble, link } from "./application/assembly.ts";
 export { assembleWith, type RootModule } from "./application/factory.ts";
-export type { Enhancer, Enhancers } from "./decorators/enhancers.ts";
+export { type Enhancer, type Enhancers, enhancerRecords } from "./decorators/enhancers.ts";
 export { type InjectionDecorator, injection } from "./decorators/inject.ts";
 export {
   isSchema,
