@@ -1,0 +1,99 @@
+import { type DwexRequest, type ExecutionContext, ForbiddenException, UnauthorizedException } from "@dwex/core";
+import { type Any, listOf, remember } from "@dwex/core/internal";
+import { type AuthScheme, isSomebody } from "../schemes/scheme.ts";
+import type { AuthModuleOptions } from "./options.ts";
+import type { Rule, RuleBook } from "./rule-book.ts";
+
+const HAS_REQUEST = new Set(["http", "ws", "graphql"]);
+
+/** Applies a handler's rule to a call: 401 where nobody is known, 403 where the one who is known may not. */
+export class Gate {
+  readonly #rolesOf: NonNullable<AuthModuleOptions["rolesOf"]>;
+  readonly #permissionsOf: NonNullable<AuthModuleOptions["permissionsOf"]>;
+  /** The calls that passed as the app's guard, and need not pass again as their class's. */
+  readonly #passed = new WeakSet<ExecutionContext>();
+  readonly #foundByRequest = new WeakMap<DwexRequest, Map<AuthScheme, Promise<unknown>>>();
+
+  constructor(
+    { rolesOf, permissionsOf }: AuthModuleOptions,
+    private readonly rules: RuleBook,
+  ) {
+    this.#rolesOf = rolesOf ?? ((user) => user.roles ?? user.role);
+    this.#permissionsOf = permissionsOf ?? ((user) => user.permissions ?? user.scope?.split?.(" "));
+  }
+
+  /** As the app's guard. */
+  canActivate(context: ExecutionContext): true | Promise<true> {
+    const verdict = this.admit(context);
+    if (verdict !== true) this.#passed.add(context);
+    return verdict;
+  }
+
+  admit(context: ExecutionContext): true | Promise<true> {
+    const rule = this.rules.ruleFor(context.getClass(), context.getHandler());
+    if (!rule || this.#passed.has(context)) return true;
+    if (HAS_REQUEST.has(context.getType())) return this.#enforce(rule, context);
+    // A job or a broker's message has no credentials, so deny-by-default would only switch those handlers off.
+    if (rule.isImplied) return true;
+    throw new UnauthorizedException();
+  }
+
+  async #enforce(rule: Rule, context: ExecutionContext): Promise<true> {
+    const request: DwexRequest = context.getRequest();
+    const user = await this.#identify(rule, request, context);
+    request.user = user;
+    if (user === undefined && !rule.optional) throw challenge(rule, context, new UnauthorizedException());
+    if (await this.#isAllowed(rule, user, context)) return true;
+    throw user === undefined
+      ? challenge(rule, context, new UnauthorizedException())
+      : new ForbiddenException("Forbidden resource");
+  }
+
+  /** The first scheme that finds a user decides, so a stale cookie does not spoil a good token. */
+  async #identify(rule: Rule, request: DwexRequest, context: ExecutionContext): Promise<unknown> {
+    let refusal: { scheme: AuthScheme; error: UnauthorizedException } | undefined;
+    for (const { scheme } of rule.schemes) {
+      try {
+        const user = await this.#ask(scheme, request, context);
+        if (isSomebody(user)) return user;
+      } catch (error) {
+        if (!(error instanceof UnauthorizedException)) throw error;
+        refusal ??= { scheme, error };
+      }
+    }
+    if (refusal) throw challenge(rule, context, refusal.error, refusal.scheme);
+    return undefined;
+  }
+
+  /** The resolvers of one GraphQL request share an answer. A socket's calls do not: its token may have expired since. */
+  #ask(scheme: AuthScheme, request: DwexRequest, context: ExecutionContext): unknown {
+    if (context.getType<string>() !== "graphql" || request.get("upgrade")) return scheme.authenticate(request, context);
+    const found = remember(this.#foundByRequest, request, () => new Map<AuthScheme, Promise<unknown>>());
+    return remember(found, scheme, async () => scheme.authenticate(request, context));
+  }
+
+  async #isAllowed({ roles, permissions, policies }: Rule, user: Any, context: ExecutionContext): Promise<boolean> {
+    if (roles.length > 0) {
+      const held = listOf(await this.#rolesOf(user));
+      if (!roles.every((choices) => choices.some((role) => held.includes(role)))) return false;
+    }
+    if (permissions.length > 0) {
+      const held = listOf(await this.#permissionsOf(user));
+      if (!permissions.every((permission) => held.includes(permission))) return false;
+    }
+    for (const policy of policies) if ((await policy(user, context)) !== true) return false;
+    return true;
+  }
+}
+
+/** RFC 9110 asks every 401 for a challenge, and RFC 6750 asks a refused bearer token's to say so. */
+function challenge({ schemes }: Rule, context: ExecutionContext, error: Error, refused?: AuthScheme): Error {
+  if (context.getType() !== "http") return error;
+  const challenges = schemes.map(({ scheme }) =>
+    scheme === refused && scheme.challenge === "Bearer"
+      ? 'Bearer error="invalid_token"'
+      : (scheme.challenge ?? "Custom"),
+  );
+  context.getResponse().set("www-authenticate", [...new Set(challenges)].join(", "));
+  return error;
+}

@@ -1,0 +1,39 @@
+import type { ExecutionContext, Type } from "@dwex/core";
+import { type Any, type MemberKey, Records } from "@dwex/core/internal";
+import type { SchemeSource } from "../schemes/scheme.ts";
+
+/** Decides whether a user may make this call. Only `true` lets it through. */
+export type PolicyFunction<User = Any> = (user: User, context: ExecutionContext) => boolean | PromiseLike<boolean>;
+
+/** What the decorators on one class or method ask for. */
+export interface Requirements {
+  isPublic?: boolean;
+  /** With no schemes, the module's default ones. */
+  auth?: { schemes: (string | SchemeSource)[]; optional: boolean };
+  /** One of each list. */
+  roles: string[][];
+  permissions: string[];
+  policies: PolicyFunction[];
+}
+
+export const blankRequirements = (): Requirements => ({ roles: [], permissions: [], policies: [] });
+
+export const requirementRecords = new Records<Requirements>(blankRequirements);
+
+/**
+ * A handler's requirements with those of its class and base classes. The nearest `@Auth` and `@Roles` count,
+ * permissions and policies add up, and `@Public` hides everything beyond it.
+ */
+export function requirementsOf(type: Type, key: MemberKey | undefined): Requirements | undefined {
+  const own = key === undefined ? undefined : requirementRecords.members(type).get(key);
+  const levels = [...(own ? [own] : []), ...requirementRecords.inherited(type)];
+  const publicAt = levels.findIndex(({ isPublic }) => isPublic);
+  if (levels.length === 0 || publicAt === 0) return levels[0];
+  const counted = publicAt === -1 ? levels : levels.slice(0, publicAt);
+  return {
+    auth: counted.find(({ auth }) => auth)?.auth,
+    roles: counted.find(({ roles }) => roles.length > 0)?.roles ?? [],
+    permissions: counted.flatMap(({ permissions }) => permissions),
+    policies: counted.toReversed().flatMap(({ policies }) => policies),
+  };
+}

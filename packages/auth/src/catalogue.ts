@@ -1,0 +1,16 @@
+import { DwexError } from "@dwex/core";
+
+/** Every code that this package reports. `docs/auth.md` explains each, and a test holds the two together. */
+export const ERROR_CODES = [
+  "DWEX_JWT_MISSING_KEY",
+  "DWEX_JWT_WEAK_KEY",
+  "DWEX_JWT_INVALID_KEY",
+  "DWEX_JWT_NEEDS_ASYNC",
+  "DWEX_AUTH_NOT_SET_UP",
+  "DWEX_AUTH_UNKNOWN_SCHEME",
+  "DWEX_AUTH_CONFLICT",
+] as const;
+
+export function failure(code: (typeof ERROR_CODES)[number], problem: string, solution: string): DwexError {
+  return new DwexError(code, `${problem}\n\nSolution: ${solution}`);
+}

@@ -1,0 +1,37 @@
+import { type ConfigurableModuleAsyncOptions, type DynamicModule, Module, type Provider } from "@dwex/core";
+import { asyncOptionsProviders, listOf } from "@dwex/core/internal";
+import { JWT_OPTIONS, JwtService } from "./jwt-service.ts";
+import { missingKey } from "./keys.ts";
+import type { JwtModuleOptions } from "./options.ts";
+
+/** Options of `JwtModule.registerAsync`. */
+export interface JwtModuleAsyncOptions extends ConfigurableModuleAsyncOptions<JwtModuleOptions, "createJwtOptions"> {
+  global?: boolean;
+  extraProviders?: Provider[];
+}
+
+const KEY_OPTIONS = ["secret", "privateKey", "publicKey", "jwksUri", "secretOrKeyProvider"] as const;
+
+/** Provides a `JwtService`. A key that is missing or weak stops the start. */
+export class JwtModule {
+  static register(options: JwtModuleOptions): DynamicModule {
+    return JwtModule.registerAsync({ global: options.global, useFactory: () => options });
+  }
+
+  static registerAsync(options: JwtModuleAsyncOptions): DynamicModule {
+    const { global, imports = [], extraProviders = [] } = options;
+    const providers = [
+      ...asyncOptionsProviders(JWT_OPTIONS, options, "createJwtOptions"),
+      ...extraProviders,
+      { provide: JwtService, useFactory: serviceWithKeys, inject: [JWT_OPTIONS] },
+    ];
+    return { module: JwtModule, global, imports, providers, exports: [JwtService] };
+  }
+}
+Module({})(JwtModule);
+
+function serviceWithKeys(options: JwtModuleOptions): JwtService {
+  if (KEY_OPTIONS.some((name) => listOf<unknown>(options[name]).some(Boolean))) return new JwtService(options);
+  const unset = KEY_OPTIONS.find((name) => name in options) ?? "secret";
+  throw missingKey(`JwtModule has no key: its '${unset}' is ${options[unset] === "" ? "empty" : "missing"}.`);
+}

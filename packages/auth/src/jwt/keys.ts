@@ -1,0 +1,152 @@
+import { createPrivateKey, createPublicKey, createSecretKey, KeyObject } from "node:crypto";
+import { decodeText, invalidOption, remember } from "@dwex/core/internal";
+import type { JWK } from "jose";
+import { failure } from "../catalogue.ts";
+import { ALGORITHMS, algorithmsOf, hashBits, type JwtAlgorithm } from "./algorithms.ts";
+
+/** A secret, or the text or bytes of a PEM file; with `passphrase` for an encrypted one. */
+export type JwtKey = string | Uint8Array | KeyObject | { key: string | Uint8Array; passphrase: string };
+
+export type KeyRole = "secret" | "privateKey" | "publicKey";
+
+const MAKE_SECRET = `bun -e "console.log(crypto.getRandomValues(new Uint8Array(48)).toBase64())"`;
+
+/** A key that has been read and found strong enough. */
+export class Key {
+  readonly algorithms: readonly JwtAlgorithm[];
+  readonly #imported = new Map<JwtAlgorithm, Promise<CryptoKey>>();
+  #id: string | undefined;
+
+  constructor(readonly object: KeyObject) {
+    this.algorithms = algorithmsOf(object);
+  }
+
+  /** The half that checks signatures. */
+  get verifier(): Key {
+    return this.object.type === "private" ? new Key(createPublicKey(this.object)) : this;
+  }
+
+  /** The `kid` of a key pair. A secret has none, since any digest of it would help whoever guesses at it. */
+  get id(): string | undefined {
+    if (this.object.type === "secret") return undefined;
+    this.#id ??= Bun.SHA256.hash(this.verifier.object.export({ type: "spki", format: "der" }), "base64url");
+    return this.#id;
+  }
+
+  /** `wanted` where the key can do it; otherwise the key's usual algorithm. */
+  algorithmFor(wanted: JwtAlgorithm | undefined): JwtAlgorithm {
+    return wanted && this.algorithms.includes(wanted) ? wanted : (this.algorithms[0] as JwtAlgorithm);
+  }
+
+  assertFits(algorithm: JwtAlgorithm): void {
+    if (!this.algorithms.includes(algorithm)) {
+      throw failure(
+        "DWEX_JWT_INVALID_KEY",
+        `The algorithm ${algorithm} does not go with the key, which can do ${this.algorithms.join(", ")}.`,
+        "Leave the algorithm out, or give a key of its kind.",
+      );
+    }
+    const [size, needed] = [this.object.symmetricKeySize, hashBits(algorithm) / 8];
+    if (size === undefined || size >= needed) return;
+    throw failure(
+      "DWEX_JWT_WEAK_KEY",
+      `The JWT secret is too short: it has ${size} bytes and ${algorithm} needs ${needed}, or it can be guessed from any token.`,
+      `Make one with: ${MAKE_SECRET}`,
+    );
+  }
+
+  /** jose keeps the imported form of a key pair, but would import a secret again for every token. */
+  forJose(algorithm: JwtAlgorithm): KeyObject | Promise<CryptoKey> {
+    if (this.object.type !== "secret") return this.object;
+    return remember(this.#imported, algorithm, () => {
+      const hmac = { name: "HMAC", hash: `SHA-${hashBits(algorithm)}` };
+      return crypto.subtle.importKey("raw", new Uint8Array(this.object.export()), hmac, false, ["sign", "verify"]);
+    });
+  }
+
+  toJwk(algorithm: JwtAlgorithm, kid = this.id): JWK {
+    return { ...this.verifier.object.export({ format: "jwk" }), kid, alg: algorithm, use: "sig" };
+  }
+}
+
+export function readKey(given: JwtKey | undefined, role: KeyRole): Key {
+  if (!given) throw missingKey(`The JWT option '${role}' is ${given === "" ? "empty" : "missing"}.`);
+  const key = new Key(given instanceof KeyObject ? given : parse(given, role));
+  const { type, asymmetricKeyDetails } = key.object;
+  if ((role === "secret") !== (type === "secret") || (role === "privateKey" && type === "public")) {
+    throw wrongRole(role, type);
+  }
+  if (key.algorithms.length === 0 || (asymmetricKeyDetails?.modulusLength ?? 2048) < 2048) {
+    throw failure(
+      "DWEX_JWT_WEAK_KEY",
+      `The JWT option '${role}' is too short, or of a kind that tokens are not signed with.`,
+      "Use RSA of 2048 bits or more, P-256, P-384, P-521 or Ed25519: openssl genpkey -algorithm ed25519",
+    );
+  }
+  key.assertFits(key.algorithmFor(undefined));
+  return role === "publicKey" ? key.verifier : key;
+}
+
+/** A provider's key does not come with its role, so its form decides. */
+export function readProvidedKey(given: JwtKey, pairRole: "privateKey" | "publicKey"): Key {
+  const isSecret = given instanceof KeyObject ? given.type === "secret" : !given || !pemIn(given);
+  return readKey(given, isSecret ? "secret" : pairRole);
+}
+
+export function missingKey(problem: string): Error {
+  return failure(
+    "DWEX_JWT_MISSING_KEY",
+    problem,
+    `Give JwtModule 'secret', 'privateKey', 'publicKey' or 'jwksUri', and check that its environment variable is set.\nMake a secret with: ${MAKE_SECRET}`,
+  );
+}
+
+export function assertAlgorithm(algorithm: JwtAlgorithm): void {
+  if (!ALGORITHMS.includes(algorithm)) throw invalidOption("A JWT algorithm", algorithm, ALGORITHMS.join(", "));
+}
+
+function parse(given: Exclude<JwtKey, KeyObject>, role: KeyRole): KeyObject {
+  const pem = pemIn(given);
+  if (role === "secret") {
+    // Whoever has a public key could sign with it, were it taken for a secret.
+    if (pem) throw wrongRole(role, "PEM");
+    return createSecretKey(Buffer.from(given as string));
+  }
+  const passphrase = (given as { passphrase?: string }).passphrase;
+  try {
+    const isPrivate = role === "privateKey" || pem?.includes("PRIVATE KEY");
+    return isPrivate ? createPrivateKey({ key: pem ?? "", passphrase }) : createPublicKey(pem ?? "");
+  } catch {
+    if (role === "privateKey" && pem?.includes("PUBLIC KEY")) throw wrongRole(role, "public");
+    throw failure(
+      "DWEX_JWT_INVALID_KEY",
+      `The JWT option '${role}' could not be read as a PEM key.`,
+      "Give the contents of the file, from -----BEGIN on, and not its path. For an encrypted key, give { key, passphrase }.",
+    );
+  }
+}
+
+/** Keys arrive with a BOM, in UTF-16, indented, or from an environment variable with their line ends spelt "\n". */
+function pemIn(given: Exclude<JwtKey, KeyObject>): string | undefined {
+  const source = typeof given === "string" || given instanceof Uint8Array ? given : given.key;
+  const text = typeof source === "string" ? source : textIn(source);
+  const start = text.indexOf("-----BEGIN ");
+  return start === -1 ? undefined : text.slice(start).replace(/[ \t]*(\r\n?|\n|\\n)[ \t]*/g, "\n");
+}
+
+function textIn(bytes: Uint8Array): string {
+  try {
+    return decodeText(bytes);
+  } catch {
+    // The bytes of a secret need not be text.
+    return "";
+  }
+}
+
+function wrongRole(role: KeyRole, kind: string): Error {
+  return failure(
+    "DWEX_JWT_INVALID_KEY",
+    `The JWT option '${role}' holds a ${kind} key.`,
+    "Give a shared secret as 'secret', and the halves of a pair as 'privateKey' and 'publicKey'.",
+  );
+}

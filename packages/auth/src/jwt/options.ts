@@ -1,0 +1,90 @@
+import type { Duration } from "../duration.ts";
+import type { JwtAlgorithm } from "./algorithms.ts";
+import type { JwtKey } from "./keys.ts";
+
+/** What `secretOrKeyProvider` is asked for. */
+export enum JwtSecretRequestType {
+  SIGN = 0,
+  VERIFY = 1,
+}
+
+/** Options of `JwtService.sign`. They override the module's `signOptions`. */
+export interface JwtSignOptions {
+  /** By default the key's usual one: HS256, RS256, the curve's ES algorithm or EdDSA. */
+  algorithm?: JwtAlgorithm;
+  /** Without it, the token never expires. */
+  expiresIn?: Duration;
+  notBefore?: Duration;
+  audience?: string | string[];
+  issuer?: string;
+  subject?: string;
+  jwtid?: string;
+  /** The header's `kid`. A key pair has one by default. */
+  keyid?: string;
+  /** Leave `iat` out. */
+  noTimestamp?: boolean;
+  /** More fields for the header. */
+  header?: Record<string, unknown>;
+  secret?: JwtKey;
+  privateKey?: JwtKey;
+}
+
+/** Options of `JwtService.verify`. They override the module's `verifyOptions`. */
+export interface JwtVerifyOptions {
+  /** By default only the one that this service signs with; RS256 under `jwksUri`. */
+  algorithms?: JwtAlgorithm[];
+  /** By default that of `signOptions`; `null` accepts any. */
+  audience?: string | string[] | null;
+  /** By default that of `signOptions`; `null` accepts any. */
+  issuer?: string | string[] | null;
+  subject?: string;
+  jwtid?: string;
+  /** Claims that must be there, such as "exp". */
+  requiredClaims?: string[];
+  /** How far clocks may differ. */
+  clockTolerance?: Duration;
+  /** The time to check against, in seconds since 1970. */
+  clockTimestamp?: number;
+  /** How long after `iat` a token holds, whatever its `exp`. */
+  maxAge?: Duration;
+  ignoreExpiration?: boolean;
+  ignoreNotBefore?: boolean;
+  /** Give `{ header, payload, signature }`. */
+  complete?: boolean;
+  secret?: JwtKey;
+  publicKey?: JwtKey;
+}
+
+/** Options of `JwtModule.register`. */
+export interface JwtModuleOptions {
+  /** Make `JwtService` injectable in every module. */
+  global?: boolean;
+  /** At least 32 bytes. Of several, the first signs and all verify. */
+  secret?: JwtKey | JwtKey[];
+  privateKey?: JwtKey;
+  /** Keys that verify, besides the public half of `privateKey`. */
+  publicKey?: JwtKey | JwtKey[];
+  /** Where an identity provider publishes its keys. */
+  jwksUri?: string | URL;
+  jwksOptions?: {
+    /** How long fetched keys are kept; 10 minutes by default. */
+    cacheMaxAge?: Duration;
+    /** The least time between two fetches; 30 seconds by default. */
+    cooldown?: Duration;
+    /** 5 seconds by default. */
+    timeout?: Duration;
+  };
+  /** Chooses the key for each token, in place of all the others. */
+  secretOrKeyProvider?: (
+    requestType: JwtSecretRequestType,
+    tokenOrPayload: string | object,
+    options?: JwtSignOptions | JwtVerifyOptions,
+  ) => JwtKey | Promise<JwtKey>;
+  signOptions?: Omit<JwtSignOptions, "secret" | "privateKey">;
+  verifyOptions?: Omit<JwtVerifyOptions, "secret" | "publicKey">;
+}
+
+/** A class that `JwtModule.registerAsync` takes as `useClass` or `useExisting`. */
+export interface JwtOptionsFactory {
+  createJwtOptions(): JwtModuleOptions | Promise<JwtModuleOptions>;
+}

@@ -1,0 +1,61 @@
+import { BadRequestException } from "@dwex/core";
+import { invalidOption } from "@dwex/core/internal";
+
+/** How new passwords are hashed. The default is Argon2id with 64 MB and two passes. */
+export type PasswordOptions =
+  | { algorithm?: "argon2id" /** In kibibytes. */; memoryCost?: number; timeCost?: number }
+  | { algorithm: "bcrypt"; cost?: number };
+
+const MAX_PASSWORD_BYTES = 1024;
+
+/** Hashes and checks passwords with `Bun.password`, off the main thread. */
+export class PasswordService {
+  readonly #settings: Bun.Password.Argon2Algorithm | Bun.Password.BCryptAlgorithm;
+  /** What a hash under these settings begins with. */
+  readonly #prefix: string;
+
+  constructor(options: PasswordOptions = {}) {
+    if (options.algorithm === "bcrypt") {
+      const cost = within(options.cost ?? 12, 4, 31, "cost");
+      this.#settings = { algorithm: "bcrypt", cost };
+      this.#prefix = `$2b$${String(cost).padStart(2, "0")}$`;
+    } else {
+      const memoryCost = within(options.memoryCost ?? 65_536, 8, 4_194_304, "memoryCost");
+      const timeCost = within(options.timeCost ?? 2, 1, 100, "timeCost");
+      this.#settings = { algorithm: "argon2id", memoryCost, timeCost };
+      this.#prefix = `$argon2id$v=19$m=${memoryCost},t=${timeCost},`;
+    }
+  }
+
+  /** A salted hash that names its own algorithm. An empty password, or one over 1024 bytes, is a 400. */
+  async hash(password: string): Promise<string> {
+    if (!isUsable(password)) throw new BadRequestException(`A password has 1 to ${MAX_PASSWORD_BYTES} bytes`);
+    // Keyboards differ in whether "é" is one code point or two.
+    return Bun.password.hash(password.normalize(), this.#settings);
+  }
+
+  /** Pass `undefined` for an account that does not exist: it is refused in the same time as a wrong password. */
+  async verify(password: string, hash: string | undefined | null): Promise<boolean> {
+    if (!isUsable(password)) return false;
+    // Another library may have hashed the password as it was typed.
+    for (const spelling of new Set([password.normalize(), password])) {
+      if (!hash) await Bun.password.hash(spelling, this.#settings);
+      else if (await Bun.password.verify(spelling, hash)) return true;
+    }
+    return false;
+  }
+
+  /** Whether a hash was made under other settings, and should be replaced at the next sign-in. */
+  needsRehash(hash: string): boolean {
+    return !hash.startsWith(this.#prefix);
+  }
+}
+
+function isUsable(password: unknown): boolean {
+  return typeof password === "string" && password !== "" && Buffer.byteLength(password) <= MAX_PASSWORD_BYTES;
+}
+
+function within(value: number, least: number, most: number, option: string): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw invalidOption(`passwords.${option}`, value, `a whole number from ${least} to ${most}`);
+}

@@ -1,0 +1,24 @@
+import { DwexError, type ModuleRef, type Type } from "@dwex/core";
+import { failure } from "../catalogue.ts";
+
+/** The app's one instance of a service. Of two, such as for access and refresh tokens, neither is a safe guess. */
+export function soleProvider<T>(providers: ModuleRef, type: Type<T>, scheme: string, moduleCall: string): T {
+  const found = new Set(instancesOf(providers, type));
+  if (found.size === 1) return found.values().next().value as T;
+  throw failure(
+    "DWEX_AUTH_NOT_SET_UP",
+    `${scheme} needs one ${type.name}, and the app has ${found.size || "none"}.`,
+    found.size === 0
+      ? `Add ${moduleCall} to the imports of the root module.`
+      : `Inject the right one in AuthModule.forRootAsync(), and pass it in the options of ${scheme}.`,
+  );
+}
+
+function instancesOf<T>(providers: ModuleRef, type: Type<T>): T[] {
+  try {
+    return providers.get(type, { strict: false, each: true });
+  } catch (error) {
+    if (error instanceof DwexError && error.code.startsWith("DWEX_NOT_")) return [];
+    throw error;
+  }
+}

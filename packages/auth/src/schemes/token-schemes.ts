@@ -1,0 +1,93 @@
+import { type DwexRequest, type ExecutionContext, type ModuleRef, UnauthorizedException } from "@dwex/core";
+import { type Any, invalidOption } from "@dwex/core/internal";
+import { JwtService } from "../jwt/jwt-service.ts";
+import type { JwtVerifyOptions } from "../jwt/options.ts";
+import { JsonWebTokenError, TokenExpiredError } from "../jwt/token-errors.ts";
+import { sameOriginCheck } from "./same-origin.ts";
+import { type AuthScheme, isSomebody, SchemeRecipe, type SchemeSource, type UserLoader } from "./scheme.ts";
+import { soleProvider } from "./sole-provider.ts";
+
+interface TokenOptions<Claims> {
+  /** Without it, `req.user` is the token's payload. */
+  loadUser?: UserLoader<Claims>;
+  /** By default the app's one `JwtService`. */
+  jwt?: JwtService;
+  verifyOptions?: JwtVerifyOptions;
+}
+
+/** Options of `bearerScheme`. */
+export interface BearerSchemeOptions<Claims = Any> extends TokenOptions<Claims> {
+  /** The word before the token in `Authorization`; "Bearer" by default. */
+  prefix?: string;
+  /** A query parameter that may carry the token of a WebSocket upgrade, to which a browser can add no header. */
+  upgradeQuery?: string;
+}
+
+/** Options of `cookieScheme`. */
+export interface CookieSchemeOptions<Claims = Any> extends TokenOptions<Claims> {
+  /** The cookie's name. */
+  name: string;
+  /** Other origins whose pages may change things with this cookie. */
+  trustedOrigins?: string[];
+}
+
+/** A JWT in the `Authorization` header. */
+export function bearerScheme<Claims = Any>(options: BearerSchemeOptions<Claims> = {}): SchemeSource {
+  const { prefix = "Bearer", upgradeQuery } = options;
+  if (!/^[\w-]+$/.test(prefix))
+    throw invalidOption("The prefix of bearerScheme()", prefix, 'one word, such as "Token"');
+  const credentials = new RegExp(`^${prefix}(?: +|$)(.*)`, "i");
+  const read = (request: DwexRequest): unknown =>
+    credentials.exec(request.get("authorization") ?? "")?.[1] ??
+    (upgradeQuery && request.get("upgrade") ? request.query[upgradeQuery] : undefined);
+  const openApi =
+    prefix.toLowerCase() === "bearer"
+      ? { type: "http", scheme: "bearer", bearerFormat: "JWT" }
+      : { type: "apiKey", in: "header", name: "Authorization", description: `"${prefix}", a space, and a JWT.` };
+  return new SchemeRecipe((providers) => ({
+    authenticate: tokenAuthenticator(read, options, providers, "bearerScheme()"),
+    challenge: prefix,
+    openApi,
+  }));
+}
+
+/** A JWT in a cookie. Requests from other origins that could change things are refused. */
+export function cookieScheme<Claims = Any>(options: CookieSchemeOptions<Claims>): SchemeSource {
+  const { name, trustedOrigins } = options;
+  const assertSameOrigin = sameOriginCheck(trustedOrigins);
+  const read = (request: DwexRequest): unknown => {
+    const token = request.cookies[name] || undefined;
+    if (token) assertSameOrigin(request);
+    return token;
+  };
+  return new SchemeRecipe((providers) => ({
+    authenticate: tokenAuthenticator(read, options, providers, "cookieScheme()"),
+    challenge: `Cookie name="${name}"`,
+    openApi: { type: "apiKey", in: "cookie", name },
+  }));
+}
+
+function tokenAuthenticator(
+  read: (request: DwexRequest) => unknown,
+  { loadUser, verifyOptions, jwt: given }: TokenOptions<Any>,
+  providers: ModuleRef,
+  scheme: string,
+): AuthScheme["authenticate"] {
+  const jwt = given ?? soleProvider(providers, JwtService, scheme, "JwtModule.register({ secret })");
+  const userOf = async (token: string, context: ExecutionContext) => {
+    const claims = await jwt.verifyAsync(token, verifyOptions).catch(refuse);
+    const user = loadUser ? await loadUser(claims, context) : claims;
+    if (isSomebody(user)) return user;
+    throw new UnauthorizedException("The token is not valid");
+  };
+  return (request, context) => {
+    const token = read(request);
+    return token === undefined ? undefined : userOf(String(token), context);
+  };
+}
+
+function refuse(cause: unknown): never {
+  if (!(cause instanceof JsonWebTokenError)) throw cause;
+  const message = cause instanceof TokenExpiredError ? "The token has expired" : "The token is not valid";
+  throw new UnauthorizedException(message, { cause });
+}

@@ -1,0 +1,179 @@
+import { type CookieOptions, type DwexRequest, Logger, PayloadTooLargeException } from "@dwex/core";
+import { type Any, invalidOption } from "@dwex/core/internal";
+import { type Duration, secondsIn } from "../duration.ts";
+import { sameOriginCheck } from "../schemes/same-origin.ts";
+import { MemorySessionStorage, type SessionStorage } from "./storage.ts";
+
+/** Options of `SessionModule.forRoot`. */
+export interface SessionModuleOptions {
+  /** By default this process's memory, which a restart empties. */
+  store?: SessionStorage;
+  /** The cookie's name; "sid" by default. */
+  name?: string;
+  /** How long a session lasts, however much it is used; 7 days by default. */
+  maxAge?: Duration;
+  /** How long a session lasts without a request. */
+  idleTimeout?: Duration;
+  /** `secure` is on by default over HTTPS and under `NODE_ENV=production`; `sameSite` is "lax". */
+  cookie?: Pick<CookieOptions, "domain" | "path" | "secure" | "sameSite" | "partitioned">;
+  /** Other origins whose pages may change things with this cookie. */
+  trustedOrigins?: string[];
+}
+
+/** A session that has a user. Times are in milliseconds since 1970. */
+export interface SignedInSession {
+  /** What `login` was given. */
+  readonly userId: Any;
+  readonly createdAt: number;
+  readonly expiresAt: number;
+}
+
+interface Session extends SignedInSession {
+  readonly key: string;
+}
+
+const ID = /^[\w-]{43}$/;
+const MAX_DATA_BYTES = 64 * 1024;
+
+/**
+ * Cookie sessions. A session's record is written once, and its data and activity under keys of their own, so a
+ * request that is still running at logout cannot write the session back to life.
+ */
+export class SessionService {
+  readonly cookieName: string;
+  readonly #store: SessionStorage;
+  readonly #maxAgeMs: number;
+  readonly #idleMs: number | undefined;
+  readonly #cookie: CookieOptions;
+  readonly #assertSameOrigin: (request: DwexRequest) => void;
+  /** The ids issued during requests, which their Cookie headers do not have yet. */
+  readonly #issued = new WeakMap<DwexRequest, string>();
+
+  constructor({ store, name = "sid", maxAge = "7d", idleTimeout, cookie, trustedOrigins }: SessionModuleOptions = {}) {
+    if (!/^[\w.-]+$/.test(name)) throw invalidOption("The session's name", name, "letters, digits, '.', '_' and '-'");
+    if (!store && isProduction()) {
+      new Logger("SessionService").warn("Sessions are in memory, so a restart signs everyone out. Give a 'store'.");
+    }
+    const mustBeSecure = /^__(Host|Secure)-/.test(name) || cookie?.sameSite === "none" || isProduction();
+    this.cookieName = name;
+    this.#store = store ?? new MemorySessionStorage();
+    this.#maxAgeMs = lifetime(maxAge, "maxAge");
+    this.#idleMs = idleTimeout === undefined ? undefined : lifetime(idleTimeout, "idleTimeout");
+    this.#cookie = {
+      sameSite: "lax",
+      ...cookie,
+      secure: cookie?.secure ?? (mustBeSecure || undefined),
+      httpOnly: true,
+    };
+    this.#assertSameOrigin = sameOriginCheck(trustedOrigins);
+  }
+
+  /** Signs a user in under a new id. Data is carried over, unless it was another user's. */
+  async login(request: DwexRequest, userId: string | number): Promise<void> {
+    if (typeof userId !== "string" && !Number.isFinite(userId)) {
+      throw new TypeError("SessionService.login() takes the user's id: a string or a number.");
+    }
+    this.#assertSameOrigin(request);
+    const previous = await this.#find(request);
+    const keepsData = previous && (previous.userId ?? userId) === userId;
+    const data = keepsData ? await this.#store.get(`${previous.key}:data`) : undefined;
+    const session = await this.#begin(request, userId);
+    if (data) await this.#write(session, ":data", data);
+    if (previous) await this.#end(previous.key);
+  }
+
+  /** Ends the session, in the store as well as in the browser. */
+  async logout(request: DwexRequest): Promise<void> {
+    this.#assertSameOrigin(request);
+    const key = this.#keyOf(request);
+    if (key) await this.#end(key);
+    request.res.clearCookie(this.cookieName, this.#cookieFor(request));
+  }
+
+  /** The request's session, if a user is signed in to it. */
+  async signedIn(request: DwexRequest): Promise<SignedInSession | undefined> {
+    const session = await this.#find(request);
+    if (session?.userId === undefined) return undefined;
+    const { userId, createdAt, expiresAt } = session;
+    return { userId, createdAt, expiresAt };
+  }
+
+  /** What `set` last stored. */
+  async get<Data = Any>(request: DwexRequest): Promise<Data | undefined> {
+    const session = await this.#find(request);
+    const text = session && (await this.#store.get(`${session.key}:data`));
+    return text ? JSON.parse(text) : undefined;
+  }
+
+  /** Replaces the session's data, of at most 64 kB as JSON. It begins a session without a user if there is none. */
+  async set(request: DwexRequest, data: object): Promise<void> {
+    const text = JSON.stringify(data);
+    if (Buffer.byteLength(text) > MAX_DATA_BYTES) {
+      throw new PayloadTooLargeException(`A session holds at most ${MAX_DATA_BYTES} bytes`);
+    }
+    this.#assertSameOrigin(request);
+    await this.#write((await this.#find(request)) ?? (await this.#begin(request, undefined)), ":data", text);
+  }
+
+  async #find(request: DwexRequest): Promise<Session | undefined> {
+    const key = this.#keyOf(request);
+    if (!key) return undefined;
+    this.#assertSameOrigin(request);
+    const text = await this.#store.get(key);
+    const session: Session | undefined = text ? { ...JSON.parse(text), key } : undefined;
+    return session && session.expiresAt > Date.now() && (await this.#isActive(session)) ? session : undefined;
+  }
+
+  async #isActive(session: Session): Promise<boolean> {
+    if (this.#idleMs === undefined) return true;
+    const idleFor = Date.now() - Number((await this.#store.get(`${session.key}:seen`)) ?? session.createdAt);
+    if (idleFor >= this.#idleMs) return false;
+    // A write for every request would cost more than the precision is worth.
+    if (idleFor > this.#idleMs / 10) await this.#write(session, ":seen", String(Date.now()));
+    return true;
+  }
+
+  async #begin(request: DwexRequest, userId: string | number | undefined): Promise<Session> {
+    const id = Buffer.from(crypto.getRandomValues(new Uint8Array(32))).toString("base64url");
+    const createdAt = Date.now();
+    const record = { userId, createdAt, expiresAt: createdAt + this.#maxAgeMs };
+    const session = { ...record, key: storageKey(id) };
+    await this.#write(session, "", JSON.stringify(record));
+    this.#issued.set(request, id);
+    request.res.cookie(this.cookieName, id, { ...this.#cookieFor(request), maxAge: this.#maxAgeMs });
+    request.res.set("cache-control", "no-store");
+    return session;
+  }
+
+  async #end(key: string): Promise<void> {
+    await Promise.all([key, `${key}:data`, `${key}:seen`].map((each) => this.#store.delete(each)));
+  }
+
+  #write({ key, expiresAt }: Session, part: "" | ":data" | ":seen", text: string): Promise<void> {
+    return this.#store.set(key + part, text, Math.max(1, expiresAt - Date.now()));
+  }
+
+  #keyOf(request: DwexRequest): string | undefined {
+    const id = this.#issued.get(request) ?? request.cookies[this.cookieName];
+    return ID.test(id) ? storageKey(id) : undefined;
+  }
+
+  #cookieFor(request: DwexRequest): CookieOptions {
+    return { ...this.#cookie, secure: this.#cookie.secure ?? request.secure };
+  }
+}
+
+/** Whoever reads the store, or a backup of it, gets no cookie out of it. */
+function storageKey(id: string): string {
+  return Bun.SHA256.hash(id, "base64url");
+}
+
+function lifetime(duration: Duration, option: string): number {
+  const milliseconds = Math.round(secondsIn(duration, `The session's ${option}`) * 1000);
+  if (milliseconds > 0) return milliseconds;
+  throw invalidOption(`The session's ${option}`, duration, "a time above zero");
+}
+
+function isProduction(): boolean {
+  return Bun.env.NODE_ENV === "production";
+}
