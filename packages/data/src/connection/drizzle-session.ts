@@ -1,0 +1,40 @@
+import { DwexError } from "@dwex/core";
+import type { Any } from "@dwex/core/internal";
+import {
+  type Casing,
+  createTableRelationsHelpers,
+  DrizzleQueryError,
+  extractTablesRelationalConfig,
+  type Logger,
+  type RelationalSchemaConfig,
+  type TablesRelationalConfig,
+} from "drizzle-orm";
+import type { Executor } from "../drivers/driver.ts";
+import type { Transactions } from "./transactions.ts";
+
+/** What a Drizzle instance of either dialect is made from. */
+export interface SessionParts {
+  readonly runner: Executor & Pick<Transactions, "run">;
+  readonly schema: Record<string, unknown> | undefined;
+  readonly casing: Casing | undefined;
+  readonly logger: Logger | undefined;
+}
+
+export function relationalSchema({ schema }: SessionParts): RelationalSchemaConfig<Any> | undefined {
+  if (!schema) return undefined;
+  const config = extractTablesRelationalConfig<TablesRelationalConfig>(schema, createTableRelationsHelpers);
+  return { fullSchema: schema, schema: config.tables, tableNamesMap: config.tableNamesMap };
+}
+
+async function queryWithCache(sql: string, _params: unknown[], send: () => Promise<unknown>): Promise<unknown> {
+  try {
+    return await send();
+  } catch (error) {
+    throw error instanceof DwexError ? error : new DrizzleQueryError(sql, [], error as Error);
+  }
+}
+
+/** Drizzle puts a failed statement's values in the error's message, and so password hashes and users' text in logs. */
+export function withDiscreetErrors<Prepared extends object>(prepared: Prepared): Prepared {
+  return Object.assign(prepared, { queryWithCache });
+}

@@ -1,0 +1,39 @@
+import type { Casing, Logger } from "drizzle-orm";
+import type { PoolOptions } from "../drivers/postgres.ts";
+import type { Pragmas } from "../drivers/sqlite.ts";
+
+export const DEFAULT_CONNECTION = "default";
+
+/** Where migrations are read from and recorded. The names and defaults are drizzle-kit's. */
+export interface MigrationOptions {
+  /** The `out` folder of drizzle-kit. */
+  folder: string;
+  /** "__drizzle_migrations" by default. */
+  table?: string;
+  /** On PostgreSQL, the schema of that table: "drizzle" by default. */
+  schema?: string;
+}
+
+/** Options of `DataModule.forRoot`. */
+export interface DataModuleOptions {
+  /** A `postgres://` URL, the path of a SQLite file, or ":memory:". By default "data/<connection name>.sqlite". */
+  url?: string | undefined;
+  /** The tables and relations, for `db.query`. */
+  schema?: Record<string, unknown>;
+  /** The folder that drizzle-kit writes. What is new in it is applied before any provider gets the database. */
+  migrations?: string | MigrationOptions;
+  /** How keys become column names. It must agree with drizzle.config.ts. */
+  casing?: Casing;
+  /** `true` logs each statement, without its values, at the debug level. */
+  logger?: boolean | Logger;
+  /** How often to try PostgreSQL at the start: 10 by default. */
+  retryAttempts?: number;
+  /** Milliseconds between those tries: 3,000 by default. */
+  retryDelay?: number;
+  /** Milliseconds to wait for SQLite's write lock, a nested transaction, or open work at the close: 10,000 by default. */
+  busyTimeout?: number;
+  /** For PostgreSQL: the options of `Bun.SQL`. */
+  pool?: PoolOptions;
+  /** For SQLite: pragmas, over `journal_mode: "wal"`, `synchronous: "full"` and `foreign_keys: "on"`. */
+  pragmas?: Pragmas;
+}

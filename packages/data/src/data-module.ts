@@ -1,0 +1,88 @@
+import {
+  type ConfigurableModuleAsyncOptions,
+  type DynamicModule,
+  HealthService,
+  Module,
+  type Provider,
+  requestContextMiddleware,
+} from "@dwex/core";
+import { asyncOptionsProviders, Container, HttpHost, remember } from "@dwex/core/internal";
+import { Connection } from "./connection/connection.ts";
+import { type DataModuleOptions, DEFAULT_CONNECTION } from "./connection/options.ts";
+import { PostgresDatabase } from "./connection/postgres-database.ts";
+import { SqliteDatabase } from "./connection/sqlite-database.ts";
+import { getConnectionToken } from "./decorators.ts";
+import { failure } from "./errors.ts";
+import { RuleBook } from "./model/rule-book.ts";
+
+interface Named {
+  /** Tells this connection from the app's others. */
+  name?: string;
+}
+
+/** Options of `DataModule.forRootAsync`. A `useClass` or `useExisting` factory has the method `createDataOptions`. */
+export type DataModuleAsyncOptions = ConfigurableModuleAsyncOptions<DataModuleOptions, "createDataOptions"> & Named;
+
+const OPTIONS = Symbol("DATA_MODULE_OPTIONS");
+
+const namesInUse = new WeakMap<Container, Set<string>>();
+
+function claim(name: string, container: Container): void {
+  const names = remember(namesInUse, container, () => new Set<string>());
+  if (names.has(name)) {
+    throw failure(
+      "DWEX_DUPLICATE_CONNECTION",
+      `DataModule is imported twice for the connection "${name}".`,
+      "Import it once, since it is global, or give each connection a name of its own.",
+    );
+  }
+  names.add(name);
+}
+
+function connectionProvider(name: string): Provider {
+  return {
+    provide: getConnectionToken(name),
+    inject: [OPTIONS, Container, HttpHost, { token: HealthService, optional: true }],
+    async useFactory(options: DataModuleOptions, container: Container, host: HttpHost, health?: HealthService) {
+      claim(name, container);
+      const rules = new RuleBook(container);
+      // Only rules ask who the user is, so an app without any does not pay for the context.
+      if (!rules.isEmpty) host.useFirst(requestContextMiddleware());
+      const connection = await Connection.open(name, options, rules);
+      health?.add(name === DEFAULT_CONNECTION ? "database" : `database:${name}`, () => connection.ping());
+      return connection;
+    },
+  };
+}
+
+const drizzleProviders: Provider[] = [
+  { provide: SqliteDatabase, inject: [Connection], useFactory: (from: Connection) => from.drizzle("sqlite") },
+  { provide: PostgresDatabase, inject: [Connection], useFactory: (from: Connection) => from.drizzle("postgresql") },
+];
+
+/** Opens and migrates a database before the app starts, and closes it last. It is global. */
+export class DataModule {
+  /** Import it once for each connection. */
+  static forRoot(options: DataModuleOptions & Named = {}): DynamicModule {
+    return DataModule.forRootAsync({ name: options.name, useFactory: () => options });
+  }
+
+  /** The same, with options that come from other providers. `name` stands beside the factory. */
+  static forRootAsync(options: DataModuleAsyncOptions): DynamicModule {
+    const { name = DEFAULT_CONNECTION, imports = [] } = options;
+    const isDefault = name === DEFAULT_CONNECTION;
+    return {
+      module: DataModule,
+      global: true,
+      imports,
+      providers: [
+        ...asyncOptionsProviders(OPTIONS, options, "createDataOptions"),
+        connectionProvider(name),
+        ...(isDefault ? drizzleProviders : []),
+      ],
+      exports: [getConnectionToken(name), ...(isDefault ? [SqliteDatabase, PostgresDatabase] : [])],
+    };
+  }
+}
+
+Module({})(DataModule);

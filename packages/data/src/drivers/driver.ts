@@ -1,0 +1,48 @@
+import type { Any } from "@dwex/core/internal";
+
+/** The kinds of database. */
+export type Dialect = "sqlite" | "postgresql";
+
+export const DIALECT_NAMES: Record<Dialect, string> = { sqlite: "SQLite", postgresql: "PostgreSQL" };
+
+export interface Statement {
+  readonly sql: string;
+  readonly params?: readonly unknown[];
+  /** What to give back: rows as objects (the default) or as arrays, or a count of changes. A script gives nothing. */
+  readonly result?: "objects" | "arrays" | "changes" | "script";
+}
+
+export interface Executor {
+  execute(statement: Statement): Promise<Any>;
+}
+
+/** Options of a transaction. A nested one runs with those of the outermost. */
+export interface TransactionOptions {
+  /** PostgreSQL's default is "read committed". SQLite is always serializable. */
+  isolationLevel?: "read uncommitted" | "read committed" | "repeatable read" | "serializable";
+  /** With "read only", a write is an error. */
+  accessMode?: "read only" | "read write";
+}
+
+export interface BeginOptions extends TransactionOptions {
+  deferrable?: boolean;
+  /** For migrations and seeds: no other process is in such a transaction at the same time. */
+  exclusive?: boolean;
+  /** For migrations, which rebuild SQLite tables: foreign keys are checked at the end, and nothing cascades. */
+  changesSchema?: boolean;
+}
+
+/** One open transaction, which has a connection to itself until it ends. */
+export interface OpenTransaction extends Executor {
+  /** After a failure, `rollback` is still due. */
+  commit(): Promise<void>;
+  /** Never fails. */
+  rollback(): Promise<void>;
+}
+
+/** All that differs between databases below Drizzle. What it executes itself is in no transaction. */
+export interface Driver extends Executor {
+  readonly dialect: Dialect;
+  begin(options: BeginOptions): Promise<OpenTransaction>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,35 @@
+import { DwexError } from "@dwex/core";
+
+/** Every code that this package reports. `docs/data.md` explains each, and a test holds the two together. */
+export const ERROR_CODES = [
+  "DWEX_DATABASE_URL",
+  "DWEX_DATABASE_UNREACHABLE",
+  "DWEX_DATABASE_BUSY",
+  "DWEX_DATABASE_CLOSED",
+  "DWEX_DUPLICATE_CONNECTION",
+  "DWEX_WRONG_DIALECT",
+  "DWEX_MIGRATIONS_UNREADABLE",
+  "DWEX_MIGRATION_FAILED",
+  "DWEX_NO_CONNECTION",
+  "DWEX_TRANSACTION_ABORTED",
+  "DWEX_INVALID_QUERY",
+  "DWEX_UNSUPPORTED_OPERATOR",
+  "DWEX_UNBOUNDED_WRITE",
+  "DWEX_INVALID_MODEL",
+  "DWEX_INVALID_RULES",
+] as const;
+
+export function failure(
+  code: (typeof ERROR_CODES)[number],
+  what: string,
+  solution: string,
+  cause?: unknown,
+): DwexError {
+  return new DwexError(code, `${what}\n\nSolution: ${solution}`, cause === undefined ? {} : { cause });
+}
+
+/** What the database said, without the wrappers around it. */
+export function reasonOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  return error.cause instanceof Error ? reasonOf(error.cause) : error.message;
+}

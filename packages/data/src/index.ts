@@ -1,0 +1,12 @@
+export { Connection } from "./connection/connection.ts";
+export type { DataModuleOptions } from "./connection/options.ts";
+export { PostgresDatabase } from "./connection/postgres-database.ts";
+export { SqliteDatabase } from "./connection/sqlite-database.ts";
+export { DataModule, type DataModuleAsyncOptions } from "./data-module.ts";
+export { getConnectionToken, InjectConnection, InjectDatabase, InjectModel, Transactional } from "./decorators.ts";
+export type { TransactionOptions } from "./drivers/driver.ts";
+export { type ConstraintViolation, violatedConstraint } from "./model/constraints.ts";
+export { escapeLike } from "./model/like.ts";
+export { Model } from "./model/model.ts";
+export { ALL_ROWS, type Change, type FindQuery, type NewRow, type Row, type Where } from "./model/query.ts";
+export { type ModelRules, type RuleContext, Rules, type Verdict } from "./model/rules.ts";

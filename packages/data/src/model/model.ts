@@ -1,0 +1,180 @@
+import { NotFoundException } from "@dwex/core";
+import { type Any } from "@dwex/core/internal";
+import { count, type SQL, type Table } from "drizzle-orm";
+import { failure } from "../errors.ts";
+import { type JsonSchema, rowJsonSchema } from "./column-type.ts";
+import { type ModelParts, Operation } from "./operation.ts";
+import {
+  ALL_ROWS,
+  type Change,
+  type ColumnKey,
+  type FindQuery,
+  type Identifier,
+  type NewRow,
+  type Row,
+  type Where,
+} from "./query.ts";
+import { checkOptions, selection } from "./select.ts";
+import { identityOf } from "./shape.ts";
+import { checkedValues, type Values, withDefaults } from "./values.ts";
+import { compileWhere } from "./where.ts";
+import { changeRows, insertRows, type Outcome, removeRows } from "./writes.ts";
+
+/** Options of a model. */
+export interface ModelOptions<T extends Table> {
+  /** A unique column that identifies rows in place of the primary key. */
+  id?: ColumnKey<T> | undefined;
+}
+
+/** Reads and writes one table, under its rules and in its caller's transaction. `Id` is the type of an identifier. */
+export class Model<T extends Table, Id = Identifier<T>> {
+  readonly #parts: ModelParts;
+
+  /** @internal */
+  constructor(parts: ModelParts) {
+    this.#parts = parts;
+  }
+
+  /** The table's name in SQL. */
+  get name(): string {
+    return this.#parts.shape.name;
+  }
+
+  /** A row, as JSON Schema. */
+  get jsonSchema(): JsonSchema {
+    return rowJsonSchema(this.#parts.shape);
+  }
+
+  /** This model with its rules applied for `user`: for jobs, gateways and tests, which have no request. */
+  as(user: unknown): Model<T, Id> {
+    return new Model({ ...this.#parts, actor: { user } });
+  }
+
+  /** This model with nothing authorised, narrowed or altered. Events are still sent. */
+  withoutRules(): Model<T, Id> {
+    return new Model({ ...this.#parts, skipsRules: true });
+  }
+
+  /** The rows that match. */
+  async find<Key extends ColumnKey<T> = ColumnKey<T>>(query: FindQuery<T, Key> = {}): Promise<Pick<Row<T>, Key>[]> {
+    checkOptions(query, this.#parts.shape);
+    return await this.#read(new Operation(this.#parts), this.#compile(query.$where), query as Any);
+  }
+
+  /** One row that matches, if any does. */
+  async findOne(where: Where<T>): Promise<Row<T> | undefined> {
+    const condition = this.#compile(where);
+    if (!condition) {
+      throw failure(
+        "DWEX_INVALID_QUERY",
+        `findOne on ${this.name} was given a condition that any row meets.`,
+        "Give a condition, or use find({ $limit: 1 }).",
+      );
+    }
+    const operation = new Operation(this.#parts);
+    const [entity] = await this.#read(operation, condition, { $limit: 1 });
+    if (entity) await operation.authorize("authorizeGetEntity", { entity });
+    return entity;
+  }
+
+  /** The row with this identifier, or a 404. */
+  async get(id: Id): Promise<Row<T>> {
+    return this.#found(await this.findOne(this.#identified(id)));
+  }
+
+  /** How many rows match. */
+  async total(where?: Where<T>): Promise<number> {
+    const { db, shape } = this.#parts;
+    const operation = new Operation(this.#parts);
+    await operation.authorize("authorizeGet");
+    const condition = await operation.narrow(this.#compile(where), "get");
+    const [row] = await operation.send<Any>(db.select({ total: count() }).from(shape.table).where(condition));
+    return row.total;
+  }
+
+  /** Inserts one row or many, all or none. */
+  async create(data: NewRow<T> | readonly NewRow<T>[]): Promise<{ identifiers: Id[] }> {
+    const rows = await insertRows(new Operation(this.#parts), Array.isArray(data) ? data : [data]);
+    const { identity } = this.#parts.shape;
+    const identify = (row: Values): unknown =>
+      identity.length === 1 ? row[identity[0] as string] : Object.fromEntries(identity.map((key) => [key, row[key]]));
+    return { identifiers: rows.map(identify) as Id[] };
+  }
+
+  /** Inserts one row, and gives it as it was stored. */
+  async createOne(data: NewRow<T>): Promise<Row<T>> {
+    const [row] = await insertRows(new Operation(this.#parts), [data]);
+    return row as Row<T>;
+  }
+
+  /** Changes some columns of the rows that match. */
+  async patch(where: Where<T> | typeof ALL_ROWS, change: Change<T>): Promise<{ affected: number }> {
+    const { affected } = await this.#change(this.#bounded("patch", where), this.#values(change), false);
+    return { affected };
+  }
+
+  /** Changes some columns of one row and gives it, or a 404. */
+  async patchOne(id: Id, change: Change<T>): Promise<Row<T>> {
+    const { rows } = await this.#change(this.#compile(this.#identified(id)), this.#values(change), true);
+    return this.#found(rows[0]);
+  }
+
+  /** Replaces the rows that match: each keeps its identifier, and columns left out go back to their defaults. */
+  async update(where: Where<T> | typeof ALL_ROWS, data: NewRow<T>): Promise<{ affected: number }> {
+    const whole = withDefaults(this.#values(data), this.#parts.shape);
+    const { affected } = await this.#change(this.#bounded("update", where), whole, false);
+    return { affected };
+  }
+
+  /** Deletes the rows that match. */
+  async remove(where: Where<T> | typeof ALL_ROWS): Promise<{ affected: number }> {
+    const { affected } = await removeRows(new Operation(this.#parts), this.#bounded("remove", where), false);
+    return { affected };
+  }
+
+  /** Deletes one row and gives it, or a 404. */
+  async removeOne(id: Id): Promise<Row<T>> {
+    const { rows } = await removeRows(new Operation(this.#parts), this.#compile(this.#identified(id)), true);
+    return this.#found(rows[0]);
+  }
+
+  async #read(operation: Operation, where: SQL | undefined, query: FindQuery<Any, string>): Promise<Any[]> {
+    await operation.authorize("authorizeGet");
+    const { db, shape } = this.#parts;
+    return await operation.send(selection(db, shape, query, await operation.narrow(where, "get")));
+  }
+
+  #change(where: SQL | undefined, change: Values, wantsRows: boolean): Promise<Outcome> {
+    return changeRows(new Operation(this.#parts), where, change, wantsRows);
+  }
+
+  #values(given: unknown): Values {
+    return checkedValues(given, this.#parts.shape);
+  }
+
+  #compile(where: unknown): SQL | undefined {
+    return compileWhere(where, this.#parts.shape, this.#parts.dialect);
+  }
+
+  #bounded(method: string, where: unknown): SQL | undefined {
+    if (where === ALL_ROWS) return undefined;
+    const condition = this.#compile(where);
+    if (condition) return condition;
+    throw failure(
+      "DWEX_UNBOUNDED_WRITE",
+      `${method} on ${this.name} was given a condition that every row meets, so nothing was done.`,
+      "Give a condition, or ALL_ROWS if the whole table is meant.",
+    );
+  }
+
+  /** Through `$eq`, so that an identifier from a request can never be taken for operators. */
+  #identified(id: Any): Any {
+    const keys = identityOf(this.#parts.shape);
+    return Object.fromEntries(keys.map((key) => [key, { $eq: keys.length === 1 ? id : id?.[key] }]));
+  }
+
+  #found(row: Values | undefined): Row<T> {
+    if (!row) throw new NotFoundException(`No such row in ${this.name}`);
+    return row;
+  }
+}

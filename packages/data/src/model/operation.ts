@@ -1,0 +1,102 @@
+import { ForbiddenException, RequestContext } from "@dwex/core";
+import type { Any } from "@dwex/core/internal";
+import { and, type SQL, sql } from "drizzle-orm";
+import type { Transactions } from "../connection/transactions.ts";
+import type { Dialect } from "../drivers/driver.ts";
+import { failure } from "../errors.ts";
+import { asHttpError } from "./constraints.ts";
+import type { ModelRules, RuleContext } from "./rules.ts";
+import type { Shape } from "./shape.ts";
+import { checkedValues, type Values } from "./values.ts";
+import { compileWhere } from "./where.ts";
+
+/** What a model works with. */
+export interface ModelParts {
+  readonly shape: Shape;
+  readonly dialect: Dialect;
+  /** Drizzle, whose two dialects agree on all that models use. */
+  readonly db: Any;
+  readonly transactions: Transactions;
+  readonly rules: () => ModelRules<Any>[];
+  /** In place of the request's user. */
+  readonly actor?: { user: unknown };
+  /** Leaves only the events. */
+  readonly skipsRules?: boolean;
+}
+
+type RuleName = keyof ModelRules<Any>;
+export type Authorization = Extract<RuleName, `authorize${string}`>;
+export type EventName = Extract<RuleName, `on${string}`>;
+
+/** One call of a model, with the rules and the user that apply to it. */
+export class Operation {
+  readonly #rules: Any[];
+  readonly #context: RuleContext;
+
+  constructor(readonly parts: ModelParts) {
+    const request = RequestContext.request;
+    this.#rules = parts.rules();
+    this.#context = { request, user: parts.actor ? parts.actor.user : request?.user };
+  }
+
+  has(name: RuleName): boolean {
+    return this.#having(name).length > 0;
+  }
+
+  async authorize(name: Authorization, details?: object): Promise<void> {
+    for (const rules of this.#having(name)) {
+      const verdict = await rules[name]({ ...this.#context, ...details });
+      if (verdict !== true && verdict?.isAllowed !== true) throw new ForbiddenException(verdict?.message);
+    }
+  }
+
+  /** The condition, and what each `addFilter` adds to it. */
+  async narrow(condition: SQL | undefined, operation: "get" | "update" | "remove"): Promise<SQL | undefined> {
+    const { shape, dialect } = this.parts;
+    const conditions = [condition];
+    for (const rules of this.#having("addFilter")) {
+      const filter = await rules.addFilter({ ...this.#context, operation });
+      if (filter === undefined) {
+        throw failure(
+          "DWEX_INVALID_RULES",
+          `${rules.constructor.name}.addFilter returned undefined.`,
+          "Return a condition, {} for every row, or false for none.",
+        );
+      }
+      conditions.push(filter === false ? sql`false` : compileWhere(filter, shape, dialect));
+    }
+    return and(...conditions);
+  }
+
+  async modify(name: "modifyOnAdd" | "modifyOnUpdate", given: Values): Promise<Values> {
+    const field = name === "modifyOnAdd" ? "entity" : "change";
+    let values = given;
+    for (const rules of this.#having(name)) {
+      values = checkedValues(await rules[name]({ ...this.#context, [field]: values }), this.parts.shape);
+    }
+    return values;
+  }
+
+  async announce(name: EventName, entities: readonly Values[], details?: object): Promise<void> {
+    for (const rules of this.#having(name)) {
+      for (const entity of entities) {
+        const context = { ...this.#context, ...details, entity: { ...entity } };
+        await this.parts.transactions.afterCommit(() => rules[name](context));
+      }
+    }
+  }
+
+  /** Runs a Drizzle query. A failure that its values caused becomes a 400 or a 409. */
+  async send<T = Values[]>(query: PromiseLike<T>): Promise<T> {
+    try {
+      return await query;
+    } catch (error) {
+      throw asHttpError(error, this.parts.shape);
+    }
+  }
+
+  #having(name: RuleName): Any[] {
+    if (this.parts.skipsRules && !name.startsWith("on")) return [];
+    return this.#rules.filter((rules) => rules[name]);
+  }
+}

@@ -1,0 +1,60 @@
+import { type DwexRequest, Injectable } from "@dwex/core";
+import { type Any, Records } from "@dwex/core/internal";
+import type { Table } from "drizzle-orm";
+import { DEFAULT_CONNECTION } from "../connection/options.ts";
+import type { Change, NewRow, Row, Where } from "./query.ts";
+import { assertTable } from "./shape.ts";
+
+/** Whom an operation is for. */
+export interface RuleContext<User = Any> {
+  /** `request.user`, or what `model.as()` was given. `undefined` when nobody is signed in. */
+  user: User | undefined;
+  /** `undefined` outside an HTTP request. */
+  request: DwexRequest | undefined;
+}
+
+/** The answer of an `authorize…` rule. All but `true` and `{ isAllowed: true }` is a 403. */
+export type Verdict = boolean | { isAllowed: boolean; message?: string };
+
+type Eventually<T> = T | Promise<T>;
+
+/** The methods that a `@Rules` class may have. */
+export interface ModelRules<T extends Table, User = Any> {
+  /** For each new row, before `modifyOnAdd`. */
+  authorizeAdd?(context: RuleContext<User> & { entity: NewRow<T> }): Eventually<Verdict>;
+  /** Before every read. */
+  authorizeGet?(context: RuleContext<User>): Eventually<Verdict>;
+  /** For the row that `get` or `findOne` found. Lists are narrowed by `addFilter` instead. */
+  authorizeGetEntity?(context: RuleContext<User> & { entity: Row<T> }): Eventually<Verdict>;
+  /** Before a patch or an update, with no row loaded. */
+  authorizeUpdate?(context: RuleContext<User> & { change: Change<T> }): Eventually<Verdict>;
+  /** For each row about to change, as it is now. One refusal changes none. */
+  authorizeUpdateEntity?(context: RuleContext<User> & { entity: Row<T>; change: Change<T> }): Eventually<Verdict>;
+  /** Before a removal, with no row loaded. */
+  authorizeRemove?(context: RuleContext<User>): Eventually<Verdict>;
+  /** For each row about to go. One refusal removes none. */
+  authorizeRemoveEntity?(context: RuleContext<User> & { entity: Row<T> }): Eventually<Verdict>;
+  /** A condition that every read, change and removal must also meet. `{}` narrows nothing, and `false` leaves no row. */
+  addFilter?(context: RuleContext<User> & { operation: "get" | "update" | "remove" }): Eventually<Where<T> | false>;
+  /** Gives the row to store. */
+  modifyOnAdd?(context: RuleContext<User> & { entity: NewRow<T> }): Eventually<NewRow<T>>;
+  /** Gives the change to make. */
+  modifyOnUpdate?(context: RuleContext<User> & { change: Change<T> }): Eventually<Change<T>>;
+  /** After the commit, for each new row. */
+  onEntityAdded?(context: RuleContext<User> & { entity: Row<T> }): unknown;
+  /** After the commit, for each changed row as it is now. */
+  onEntityUpdated?(context: RuleContext<User> & { entity: Row<T>; change: Change<T> }): unknown;
+  /** After the commit, for each removed row. */
+  onEntityRemoved?(context: RuleContext<User> & { entity: Row<T> }): unknown;
+}
+
+export const ruleRecords = new Records<{ table: Table; connection: string }[]>(() => []);
+
+/** Makes a provider's `ModelRules` methods govern every model of a table, throughout the app. */
+export function Rules(table: Table, { connection = DEFAULT_CONNECTION }: { connection?: string } = {}): ClassDecorator {
+  assertTable(table, "@Rules");
+  return (type) => {
+    Injectable()(type);
+    ruleRecords.edit(type).push({ table, connection });
+  };
+}

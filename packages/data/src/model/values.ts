@@ -1,0 +1,38 @@
+import { isObject } from "@dwex/core/internal";
+import { failure } from "../errors.ts";
+import { columnOf, isGenerated, type Shape } from "./shape.ts";
+
+export type Values = Record<string, unknown>;
+
+/** A copy without the undefined values. Drizzle would drop a misspelt key without a word. */
+export function checkedValues(given: unknown, shape: Shape): Values {
+  if (!isObject(given) || Array.isArray(given)) {
+    throw failure(
+      "DWEX_INVALID_QUERY",
+      `The values for a row of ${shape.name} are not an object.`,
+      "Give an object of columns. A modifyOnAdd or modifyOnUpdate rule has to return one.",
+    );
+  }
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
+  for (const [key] of entries) columnOf(shape, key);
+  return Object.fromEntries(entries);
+}
+
+/** Adds, for each of `keys` that is left out, the value that a new row would get. What identifies the row stays. */
+export function withDefaults(values: Values, shape: Shape, keys: Iterable<string> = shape.columns.keys()): Values {
+  const whole = { ...values };
+  for (const key of keys) {
+    const column = columnOf(shape, key);
+    if (whole[key] !== undefined || column.primary || shape.identity.includes(key) || isGenerated(column)) continue;
+    if (column.onUpdateFn) continue;
+    if (column.default !== undefined) whole[key] = column.default;
+    else if (column.defaultFn) whole[key] = column.defaultFn();
+    // What is left with a default is a sequence, whose number the row keeps.
+    else if (!column.hasDefault) whole[key] = null;
+  }
+  return whole;
+}
+
+export function inBatches<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
+}

@@ -1,0 +1,153 @@
+import { type Any, isObject } from "@dwex/core/internal";
+import {
+  and,
+  between,
+  type Column,
+  eq,
+  gt,
+  gte,
+  inArray,
+  is,
+  isNotNull,
+  isNull,
+  lt,
+  lte,
+  ne,
+  notBetween,
+  notInArray,
+  or,
+  SQL,
+  sql,
+} from "drizzle-orm";
+import type { Dialect } from "../drivers/driver.ts";
+import { failure } from "../errors.ts";
+import { endsInEscape, likeToGlob } from "./like.ts";
+import { columnOf, quote, type Shape } from "./shape.ts";
+
+const LIMITS = { depth: 16, conditions: 500, values: 30_000, pattern: 1000 };
+
+const COMPARISONS = { $eq: eq, $neq: ne, $gt: gt, $gte: gte, $lt: lt, $lte: lte };
+const PATTERNS = {
+  $like: "like",
+  $nlike: "not like",
+  $ilike: "ilike",
+  $nilike: "not ilike",
+  $regex: "~",
+  $nregex: "!~",
+};
+const OPERATORS = [...Object.keys(COMPARISONS), "$in", "$nin", "$between", "$nbetween", ...Object.keys(PATTERNS)];
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return isObject(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+/** The SQL of a condition, or `undefined` for one that holds for every row whatever is in it. */
+export function compileWhere(where: unknown, shape: Shape, dialect: Dialect): SQL | undefined {
+  return where === undefined ? undefined : new Compilation(shape, dialect).group(where, 1);
+}
+
+/** One condition's compilation, which counts what it has used of the limits. */
+class Compilation {
+  #conditions = 0;
+  #values = 0;
+
+  constructor(
+    private readonly shape: Shape,
+    private readonly dialect: Dialect,
+  ) {}
+
+  group(where: unknown, depth: number): SQL | undefined {
+    if (depth > LIMITS.depth) this.#refuse(`is nested more than ${LIMITS.depth} deep`, "Flatten it.");
+    // In brackets, or an "or" in it would escape the conditions that rules add.
+    if (is(where, SQL)) return this.#counted(sql`(${where})`);
+    if (!isPlainObject(where)) this.#refuse("is not an object", "Write it like { id: 1 }.");
+    const parts = Object.entries(where).map(([key, value]) =>
+      key === "$or" || key === "$and" ? this.#junction(key, value, depth) : this.#column(key, value),
+    );
+    return and(...parts);
+  }
+
+  #junction(key: "$or" | "$and", list: unknown, depth: number): SQL | undefined {
+    if (!Array.isArray(list)) this.#refuse(`has ${key} without a list`, `Write ${key}: [{ … }, { … }].`);
+    const parts = Array.from(list, (each) => this.group(each, depth + 1));
+    if (key === "$and") return and(...parts);
+    if (parts.length === 0) return this.#counted(sql`false`);
+    return parts.includes(undefined) ? undefined : or(...parts);
+  }
+
+  #column(key: string, value: unknown): SQL | undefined {
+    const column = columnOf(this.shape, key);
+    const isJsonValue = (object: object): boolean =>
+      column.dataType === "json" && !Object.keys(object).some((name) => name.startsWith("$"));
+    const operators = isPlainObject(value) && !isJsonValue(value) ? Object.entries(value) : [["$eq", value] as const];
+    if (operators.length === 0) this.#refuse(`has no operator for ${key}`, "Give one, or leave the column out.");
+    return and(...operators.map(([name, operand]) => this.#counted(this.#operator(key, column, name, operand))));
+  }
+
+  #operator(key: string, column: Column, operator: string, operand: unknown): SQL | undefined {
+    const place = `${key}.${operator}`;
+    if (!OPERATORS.includes(operator)) {
+      this.#refuse(`has the unknown operator ${quote(operator)} for ${key}`, `Use one of: ${OPERATORS.join(", ")}.`);
+    }
+    if (operand === null && operator === "$eq") return isNull(column);
+    if (operand === null && operator === "$neq") return isNotNull(column);
+    if (operator in COMPARISONS) {
+      const value = this.#value(operator === "$eq" ? key : place, column, operand);
+      return COMPARISONS[operator as keyof typeof COMPARISONS](column, value);
+    }
+    if (operator in PATTERNS) return this.#pattern(place, column, operator as keyof typeof PATTERNS, operand);
+    if (!Array.isArray(operand)) this.#refuse(`has no list for ${place}`, "Give an array.");
+    const values = Array.from(operand, (each) => this.#value(place, column, each));
+    if (operator === "$in") return inArray(column, values);
+    if (operator === "$nin") return values.length === 0 ? undefined : notInArray(column, values);
+    if (values.length !== 2) this.#refuse(`has ${values.length} values for ${place}`, "Give [lowest, highest].");
+    return (operator === "$between" ? between : notBetween)(column, values[0], values[1]);
+  }
+
+  #value(place: string, column: Column, value: unknown): Any {
+    if (value === undefined) {
+      this.#refuse(`has undefined for ${place}`, "Leave the key out to match any value, or give null to match NULL.");
+    }
+    if (value === null) this.#refuse(`has null for ${place}`, "Compare with null through $eq or $neq alone.");
+    const isStructured = !["string", "number", "boolean", "bigint", "date"].includes(column.dataType);
+    if (!isStructured && (Array.isArray(value) || isPlainObject(value))) {
+      this.#refuse(`has a list or an object for ${place}`, "Give one value, or a list to $in.");
+    }
+    if (++this.#values > LIMITS.values) this.#refuse(`has more than ${LIMITS.values} values`, "Split it, or join.");
+    return value;
+  }
+
+  #pattern(place: string, column: Column, operator: keyof typeof PATTERNS, pattern: unknown): SQL {
+    if (typeof pattern !== "string" || pattern.length > LIMITS.pattern) {
+      this.#refuse(`has no usable pattern for ${place}`, `Give a string of at most ${LIMITS.pattern} characters.`);
+    }
+    const isRegex = operator.endsWith("regex");
+    // SQLite would end the pattern at a NUL.
+    if (pattern.includes("\0") || (!isRegex && endsInEscape(pattern))) {
+      this.#refuse(
+        `has a pattern for ${place} with a NUL or a last, lone backslash`,
+        "Pass text through escapeLike().",
+      );
+    }
+    // The cast lets uuid and enum columns match too, and leaves an index on a text column usable.
+    if (this.dialect === "postgresql") return sql`${column}::text ${sql.raw(PATTERNS[operator])} ${pattern}`;
+    if (isRegex) {
+      throw failure(
+        "DWEX_UNSUPPORTED_OPERATOR",
+        `SQLite has no regular expressions, so ${this.shape.name}.${place} cannot run.`,
+        "Use $like or $ilike, or PostgreSQL.",
+      );
+    }
+    const glob = likeToGlob(pattern, operator.endsWith("ilike"));
+    return operator.startsWith("$n") ? sql`${column} not glob ${glob}` : sql`${column} glob ${glob}`;
+  }
+
+  #counted(condition: SQL | undefined): SQL | undefined {
+    if (++this.#conditions <= LIMITS.conditions) return condition;
+    this.#refuse(`has more than ${LIMITS.conditions} parts`, "Use $in for a list of values.");
+  }
+
+  #refuse(problem: string, solution: string): never {
+    throw failure("DWEX_INVALID_QUERY", `A condition on ${this.shape.name} ${problem}.`, solution);
+  }
+}

@@ -1,0 +1,122 @@
+import type { Any } from "@dwex/core/internal";
+import { and, eq, inArray, or, type SQL, sql } from "drizzle-orm";
+import type { Authorization, Operation } from "./operation.ts";
+import { columnOf, identityOf, type Shape } from "./shape.ts";
+import { checkedValues, inBatches, type Values } from "./values.ts";
+
+/** Below the fewest parameters that either database allows in a statement: SQLite's 32,766. */
+const MOST_PARAMETERS = 30_000;
+/** Below SQLite's limit on the depth of an expression: 1,000. */
+const ROWS_PER_STATEMENT = 400;
+
+/** How many rows a write touched, and the rows themselves if they were asked for. */
+export interface Outcome {
+  affected: number;
+  rows: Values[];
+}
+
+/** Inserts every row or none, and gives them as they were stored. */
+export async function insertRows(operation: Operation, given: readonly unknown[]): Promise<Values[]> {
+  const { db, shape, transactions } = operation.parts;
+  const rows: Values[] = [];
+  for (const each of given) {
+    const entity = checkedValues(each, shape);
+    await operation.authorize("authorizeAdd", { entity });
+    rows.push(await operation.modify("modifyOnAdd", entity));
+  }
+  const batches = inBatches(rows, Math.min(ROWS_PER_STATEMENT, Math.floor(MOST_PARAMETERS / shape.columns.size)));
+  const insert = async (): Promise<Values[]> => {
+    const stored: Values[] = [];
+    for (const batch of batches)
+      stored.push(...(await operation.send<Values[]>(db.insert(shape.table).values(batch).returning())));
+    return stored;
+  };
+  const stored = await (batches.length > 1 ? transactions.run(insert) : insert());
+  await operation.announce("onEntityAdded", stored);
+  return stored;
+}
+
+export async function changeRows(
+  operation: Operation,
+  where: SQL | undefined,
+  given: Values,
+  wantsRows: boolean,
+): Promise<Outcome> {
+  const { db, shape } = operation.parts;
+  await operation.authorize("authorizeUpdate", { change: given });
+  const narrowed = await operation.narrow(where, "update");
+  const change = await operation.modify("modifyOnUpdate", given);
+  const isEmpty = Object.keys(change).length === 0;
+  const returnsRows = wantsRows || operation.has("onEntityUpdated");
+  const outcome = await authorized(
+    operation,
+    "authorizeUpdateEntity",
+    { change: given },
+    narrowed,
+    async (condition) => {
+      if (!isEmpty) return await write(operation, db.update(shape.table).set(change).where(condition), returnsRows);
+      // SQL has no update of nothing, so the rows are given as they are.
+      const rows = await operation.send<Values[]>(db.select().from(shape.table).where(condition));
+      return { affected: rows.length, rows };
+    },
+  );
+  if (!isEmpty) await operation.announce("onEntityUpdated", outcome.rows, { change });
+  return outcome;
+}
+
+export async function removeRows(operation: Operation, where: SQL | undefined, wantsRows: boolean): Promise<Outcome> {
+  const { db, shape } = operation.parts;
+  await operation.authorize("authorizeRemove");
+  const narrowed = await operation.narrow(where, "remove");
+  const outcome = await authorized(operation, "authorizeRemoveEntity", {}, narrowed, (condition) =>
+    write(operation, db.delete(shape.table).where(condition), wantsRows || operation.has("onEntityRemoved")),
+  );
+  await operation.announce("onEntityRemoved", outcome.rows);
+  return outcome;
+}
+
+async function write(operation: Operation, query: Any, returnsRows: boolean): Promise<Outcome> {
+  if (returnsRows) {
+    const rows = await operation.send<Values[]>(query.returning());
+    return { affected: rows.length, rows };
+  }
+  if (operation.parts.dialect === "postgresql") return { affected: (await operation.send<Any>(query)).count, rows: [] };
+  // Bun's count of changes includes the rows that triggers and cascades touched.
+  const marks = await operation.send<unknown[]>(query.returning({ mark: sql`1` }));
+  return { affected: marks.length, rows: [] };
+}
+
+/** Where a rule judges each row, they are loaded and locked, and the write is held to exactly those. */
+async function authorized(
+  operation: Operation,
+  rule: Authorization,
+  details: object,
+  where: SQL | undefined,
+  apply: (where: SQL | undefined) => Promise<Outcome>,
+): Promise<Outcome> {
+  if (!operation.has(rule)) return await apply(where);
+  const { db, shape, dialect, transactions } = operation.parts;
+  return await transactions.run(async () => {
+    const query = db.select().from(shape.table).where(where);
+    const entities = await operation.send<Values[]>(dialect === "postgresql" ? query.for("update") : query);
+    const batches = inBatches(entities, ROWS_PER_STATEMENT).map((batch) => and(where, matching(batch, shape)));
+    for (const entity of entities) await operation.authorize(rule, { ...details, entity });
+    const total: Outcome = { affected: 0, rows: [] };
+    for (const batch of batches) {
+      const { affected, rows } = await apply(batch);
+      total.affected += affected;
+      total.rows.push(...rows);
+    }
+    return total;
+  });
+}
+
+function matching(rows: readonly Values[], shape: Shape): SQL | undefined {
+  const [key, ...others] = identityOf(shape) as [string, ...string[]];
+  if (others.length === 0)
+    return inArray(
+      columnOf(shape, key),
+      rows.map((row) => row[key]),
+    );
+  return or(...rows.map((row) => and(...shape.identity.map((each) => eq(columnOf(shape, each), row[each])))));
+}
