@@ -22,6 +22,7 @@ export type { ModuleDefinition, Overrides } from "./graph/scan.ts";
 export { readBytes } from "./http/body-bytes.ts";
 export { parseJson } from "./http/json-body.ts";
 export { parseSize } from "./http/limits.ts";
+export { acceptedEncodings } from "./http/negotiation.ts";
 export { isOpaque } from "./http/result.ts";
 export { Lifecycle } from "./injector/app-lifecycle.ts";
 export { asyncOptionsProviders } from "./injector/configurable-module.ts";
