@@ -1,0 +1,32 @@
+import { Logger } from "@dwex/core";
+import { remember } from "@dwex/core/internal";
+import type { Listener } from "./backend.ts";
+
+const logger = new Logger("Store");
+
+/** This process's listeners, by channel. */
+export class Channels {
+  readonly #listeners = new Map<string, Set<{ listener: Listener }>>();
+
+  names(): string[] {
+    return [...this.#listeners.keys()];
+  }
+
+  /** Gives the function that removes the listener. `onEmpty` runs if it was the channel's last. */
+  add(channel: string, listener: Listener, onEmpty?: () => void): () => void {
+    const entry = { listener };
+    const entries = remember(this.#listeners, channel, () => new Set()).add(entry);
+    return () => {
+      if (!entries.delete(entry) || entries.size > 0) return;
+      this.#listeners.delete(channel);
+      onEmpty?.();
+    };
+  }
+
+  /** One listener's failure reaches neither the publisher nor the other listeners. */
+  readonly deliver = (message: string, channel: string): void => {
+    for (const { listener } of this.#listeners.get(channel) ?? []) {
+      Promise.try(listener, message).catch((error) => logger.error(error));
+    }
+  };
+}

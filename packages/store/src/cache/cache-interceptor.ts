@@ -1,0 +1,95 @@
+import {
+  type CallHandler,
+  Dependencies,
+  type DwexInterceptor,
+  type DwexRequest,
+  type DwexResponse,
+  type ExecutionContext,
+  Injectable,
+  Logger,
+  Reflector,
+} from "@dwex/core";
+import { isObservable, isOpaque } from "@dwex/core/internal";
+import { Cache } from "./cache.ts";
+import { UncacheableError } from "./codec.ts";
+import { CACHE_KEY, CACHE_PUBLIC, CACHE_TAGS, CACHE_TTL, type PerCall } from "./decorators.ts";
+import { variantOf } from "./variant.ts";
+
+const logger = new Logger("Cache");
+
+/** Caches the results of GET routes, apart for each user, and says `X-Cache: HIT` or `MISS`. */
+export class CacheInterceptor implements DwexInterceptor {
+  protected allowedMethods = ["GET"];
+  readonly #warnedOf = new WeakSet<object>();
+
+  constructor(
+    protected readonly cacheManager: Cache,
+    protected readonly reflector: Reflector,
+  ) {}
+
+  async intercept(context: ExecutionContext, next: CallHandler): Promise<unknown> {
+    const key = context.getType() === "http" ? await this.trackBy(context) : undefined;
+    if (!key) return next();
+    const { cacheManager: cache, reflector } = this;
+    const targets = [context.getHandler(), context.getClass()];
+    const res = context.getResponse<DwexResponse>();
+    const tags = reflector.getAll<(PerCall<string>[] | undefined)[]>(CACHE_TAGS, targets).flatMap((each) => each ?? []);
+    const ttl = await resolved(reflector.getAllAndOverride<PerCall<number | undefined>>(CACHE_TTL, targets), context);
+
+    let before: string | undefined;
+    const result = await cache.filler.fill({
+      key,
+      variant: variantOf(context, reflector.getAllAndOverride(CACHE_PUBLIC, targets) === true, cache.ignoredHeaders),
+      tags: await Promise.all(tags.map((tag) => resolved(tag, context))),
+      ttl: cache.lifetime(ttl),
+      compute() {
+        before = headOf(res.setHeader("x-cache", "MISS"));
+        return next();
+      },
+      // A hit replays the result alone, so an answer that is more than its result cannot be one.
+      encode: (value, encode) =>
+        isWhole(value) && headOf(res) === before ? this.#attempt(encode, context) : undefined,
+    });
+    if (before === undefined) res.setHeader("x-cache", "HIT");
+    return result;
+  }
+
+  /** The request's key, or `undefined` to skip the cache. Users are kept apart whatever it gives. */
+  protected trackBy(context: ExecutionContext): Promise<string | undefined> | string | undefined {
+    const key = this.reflector.get<PerCall<string | undefined>>(CACHE_KEY, context.getHandler());
+    if (key) return resolved(key, context);
+    return this.isRequestCacheable(context) ? context.getRequest<DwexRequest>().originalUrl : undefined;
+  }
+
+  /** Whether a route without `@CacheKey` is cached. */
+  protected isRequestCacheable(context: ExecutionContext): boolean {
+    return this.allowedMethods.includes(context.getRequest<DwexRequest>().method);
+  }
+
+  #attempt(encode: () => string, context: ExecutionContext): string | undefined {
+    try {
+      return encode();
+    } catch (error) {
+      if (!(error instanceof UncacheableError)) throw error;
+      const handler = context.getHandler();
+      if (!this.#warnedOf.has(handler)) logger.warn(`${context.getClass().name}.${handler.name}: ${error.message}`);
+      this.#warnedOf.add(handler);
+      return undefined;
+    }
+  }
+}
+
+Injectable()(CacheInterceptor);
+Dependencies(Cache, Reflector)(CacheInterceptor);
+
+function resolved<T>(value: PerCall<T>, context: ExecutionContext): T | Promise<T> {
+  return typeof value === "function" ? (value as (context: ExecutionContext) => T | Promise<T>)(context) : value;
+}
+
+function isWhole(result: unknown): boolean {
+  return result !== undefined && result !== null && !isOpaque(result) && !isObservable(result);
+}
+
+function headOf(res: DwexResponse): string {
+  return JSON.stringify([res.headersSent, res.statusCode, res.getHeaders()]);
+}

@@ -1,0 +1,27 @@
+import { ConflictException, DwexError, ServiceUnavailableException } from "@dwex/core";
+
+/** Every code that this package reports. `docs/store.md` explains each. */
+export const ERROR_CODES = ["DWEX_STORE_URL", "DWEX_STORE_UNREACHABLE", "DWEX_THROTTLER_UNKNOWN"] as const;
+
+export function failure(code: (typeof ERROR_CODES)[number], what: string, solution: string): DwexError {
+  return new DwexError(code, `${what}\n\nSolution: ${solution}`);
+}
+
+/** Redis is down, silent or refusing. Left uncaught in a handler it is a 503; `cause` has the reason. */
+export class StoreUnavailableException extends ServiceUnavailableException {
+  constructor(cause?: unknown) {
+    super("The store is unavailable", { cause });
+  }
+}
+
+/** Somebody else held a lock for the whole wait. Left uncaught in a handler it is a 409. */
+export class LockBusyException extends ConflictException {
+  constructor(readonly lock: string) {
+    super("The resource is busy");
+  }
+}
+
+/** For a `catch` that can do without the store, but should hide no other error. */
+export function unlessUnavailable(error: unknown): undefined {
+  if (!(error instanceof StoreUnavailableException)) throw error;
+}

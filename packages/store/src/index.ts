@@ -1,0 +1,24 @@
+export { Cache, type CacheEntryOptions } from "./cache/cache.ts";
+export { CacheInterceptor } from "./cache/cache-interceptor.ts";
+export { CACHE_MANAGER, CacheModule, type CacheModuleOptions } from "./cache/cache-module.ts";
+export { CacheKey, CachePublic, CacheTags, CacheTTL } from "./cache/decorators.ts";
+export { LockBusyException, StoreUnavailableException } from "./errors.ts";
+export type { Lock, LockOptions } from "./lock.ts";
+export { SessionStore } from "./session-store.ts";
+export { Store } from "./store.ts";
+export { StoreModule, type StoreOptions } from "./store-module.ts";
+export {
+  days,
+  hours,
+  minutes,
+  SkipThrottle,
+  seconds,
+  Throttle,
+  type ThrottlerLimitDetail,
+  type ThrottlerModuleOptions,
+  type ThrottlerOptions,
+  weeks,
+} from "./throttler/options.ts";
+export { ThrottlerException, ThrottlerGuard } from "./throttler/throttler-guard.ts";
+export { ThrottlerModule } from "./throttler/throttler-module.ts";
+export { ThrottlerStorage } from "./throttler/throttler-storage.ts";

@@ -1,0 +1,76 @@
+import {
+  type ByteSize,
+  type ConfigurableModuleAsyncOptions,
+  type DynamicModule,
+  Module,
+  type Provider,
+} from "@dwex/core";
+import { asyncOptionsProviders, invalidOption, parseSize } from "@dwex/core/internal";
+import type { TLSOptions } from "bun";
+import { Backend } from "./backend/backend.ts";
+import { MemoryBackend } from "./backend/memory-backend.ts";
+import { RedisBackend } from "./backend/redis-backend.ts";
+import { COORDINATOR, coordinatorOf } from "./coordinator.ts";
+import { milliseconds } from "./duration.ts";
+import { failure } from "./errors.ts";
+import { SessionStore } from "./session-store.ts";
+import { Store } from "./store.ts";
+
+/** Options of `StoreModule.forRoot`. */
+export interface StoreOptions {
+  /** Such as "redis://localhost:6379". Without one, or with "", the store is this process's memory. */
+  url?: string | undefined;
+  /** Begins every key and channel, so that apps can share a Redis: "dwex" by default. */
+  prefix?: string | undefined;
+  /** Milliseconds for which Redis may be silent before it counts as unavailable: 2,000 by default. */
+  timeout?: number | undefined;
+  /** For a "rediss:" URL whose certificate needs more than the system's authorities. */
+  tls?: TLSOptions | undefined;
+  /** In memory, the bound on each of the cache, sessions, rate limits and the app's own keys: "64mb" by default. */
+  maxSize?: ByteSize | undefined;
+}
+
+const OPTIONS = Symbol("STORE_OPTIONS");
+const SCHEME = /^(rediss?|valkeys?|redis(\+tls)?(\+unix)?):\/\//;
+
+/** Chooses memory or Redis for the whole app. `Store` and `SessionStore` are then injectable everywhere. */
+export class StoreModule {
+  /** Import it once. */
+  static forRoot(options: StoreOptions = {}): DynamicModule {
+    return moduleWith([{ provide: OPTIONS, useValue: options }]);
+  }
+
+  /** The same, with options that come from other providers. */
+  static forRootAsync(options: ConfigurableModuleAsyncOptions<StoreOptions, "createStoreOptions">): DynamicModule {
+    return moduleWith(asyncOptionsProviders(OPTIONS, options, "createStoreOptions"), options.imports);
+  }
+}
+
+Module({})(StoreModule);
+
+function moduleWith(options: Provider[], imports: DynamicModule["imports"] = []): DynamicModule {
+  const providers = [
+    { provide: Backend, useFactory: backendFor, inject: [OPTIONS] },
+    { provide: Store, useFactory: (backend: Backend) => new Store(backend), inject: [Backend] },
+    { provide: SessionStore, useFactory: (backend: Backend) => new SessionStore(backend), inject: [Backend] },
+    { provide: COORDINATOR, useFactory: coordinatorOf, inject: [Backend] },
+  ];
+  const exports = providers.map(({ provide }) => provide);
+  return { module: StoreModule, global: true, imports, providers: [...options, ...providers], exports };
+}
+
+function backendFor({ url: given, prefix = "dwex", timeout = 2000, tls, maxSize = "64mb" }: StoreOptions): Backend {
+  // Checked in memory too, so that setting the URL later brings no new errors.
+  if (!/^[\w.:-]+$/.test(prefix)) throw invalidOption("The store's prefix", prefix, "letters, digits and _ . : -");
+  const settings = { prefix, tls, timeout: milliseconds(timeout, "The store's timeout", 20) };
+  const areaSize = parseSize(maxSize, "The store's maxSize");
+  const url = given?.trim().replace(/^[^:]+:/, (scheme) => scheme.toLowerCase());
+  if (!url) return new MemoryBackend(areaSize);
+  if (SCHEME.test(url) && URL.canParse(url)) return new RedisBackend({ ...settings, url });
+  // The URL itself stays out of the message, since it may hold a password.
+  throw failure(
+    "DWEX_STORE_URL",
+    "The url of StoreModule.forRoot() is not a Redis URL.",
+    'Write it as "redis://host:6379" or "rediss://user:password@host:6379/0", with the password percent-encoded.',
+  );
+}

@@ -1,0 +1,90 @@
+import { applyDecorators, type CustomDecorator, type ExecutionContext, SetMetadata } from "@dwex/core";
+import type { Any } from "@dwex/core/internal";
+
+/** A value, or a function of the call that gives it. */
+export type Resolvable<T> = T | ((context: ExecutionContext) => T | Promise<T>);
+
+/** What a throttler can say for itself, and the module for all of them. */
+interface Policy {
+  skipIf?: (context: ExecutionContext) => boolean | Promise<boolean>;
+  ignoreUserAgents?: RegExp[];
+  /** Who is counted: the client's address by default. */
+  getTracker?: (req: Any, context: ExecutionContext) => string | Promise<string>;
+  /** What is counted together: one tracker on one handler by default. */
+  generateKey?: (context: ExecutionContext, tracker: string, throttlerName: string) => string;
+  /** Whether to send the `X-RateLimit-*` headers: true by default. */
+  setHeaders?: boolean;
+}
+
+/** One limit. Times are in milliseconds. */
+export interface ThrottlerOptions extends Policy {
+  /** What `@Throttle` and `@SkipThrottle` call it: "default" by default. */
+  name?: string;
+  /** How many calls are allowed in any span of `ttl`. */
+  limit: Resolvable<number>;
+  ttl: Resolvable<number>;
+  /** How long one call too many blocks the tracker: `ttl` by default. With 0, only until there is room again. */
+  blockDuration?: Resolvable<number>;
+}
+
+export interface ThrottlerSettings extends Policy {
+  throttlers: ThrottlerOptions[];
+  errorMessage?: string | ((context: ExecutionContext, detail: ThrottlerLimitDetail) => string);
+  /** How many leading bits of an IPv6 address make one tracker: 64 by default. */
+  ipv6SubnetPrefix?: number;
+}
+
+/** Options of `ThrottlerModule.forRoot`. */
+export type ThrottlerModuleOptions = ThrottlerOptions[] | ThrottlerSettings;
+
+/** A count after one hit. Its times are in seconds. */
+export interface ThrottlerStorageRecord {
+  totalHits: number;
+  timeToExpire: number;
+  isBlocked: boolean;
+  timeToBlockExpire: number;
+}
+
+/** The limit that a call has passed. */
+export interface ThrottlerLimitDetail extends ThrottlerStorageRecord {
+  ttl: number;
+  limit: number;
+  key: string;
+  tracker: string;
+}
+
+export type Overrides = Partial<
+  Pick<ThrottlerOptions, "limit" | "ttl" | "blockDuration" | "getTracker" | "generateKey">
+>;
+
+export const THROTTLER_OPTIONS = "THROTTLER:MODULE_OPTIONS";
+export const OVERRIDES = "THROTTLER:OVERRIDES:";
+export const SKIP = "THROTTLER:SKIP:";
+
+/** Changes the named limits for a handler or a class: `@Throttle({ default: { limit: 3, ttl: 60_000 } })`. */
+export function Throttle(overrides: Record<string, Overrides>): MethodDecorator & ClassDecorator {
+  return forEachName(overrides, (name, value) => SetMetadata(OVERRIDES + name, value));
+}
+
+/** Exempts a handler or a class from the named limits; `false` takes a handler back in. */
+export function SkipThrottle(skip: Record<string, boolean> = { default: true }): MethodDecorator & ClassDecorator {
+  return forEachName(skip, (name, value) => SetMetadata(SKIP + name, value));
+}
+
+function forEachName<T>(
+  values: Record<string, T>,
+  decorator: (name: string, value: T) => CustomDecorator,
+): MethodDecorator & ClassDecorator {
+  return applyDecorators(...Object.entries(values).map(([name, value]) => decorator(name, value)));
+}
+
+/** Seconds as milliseconds. */
+export const seconds = (count: number): number => count * 1000;
+/** Minutes as milliseconds. */
+export const minutes = (count: number): number => seconds(count * 60);
+/** Hours as milliseconds. */
+export const hours = (count: number): number => minutes(count * 60);
+/** Days as milliseconds. */
+export const days = (count: number): number => hours(count * 24);
+/** Weeks as milliseconds. */
+export const weeks = (count: number): number => days(count * 7);

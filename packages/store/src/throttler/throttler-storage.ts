@@ -1,0 +1,28 @@
+import type { Backend, Key } from "../backend/backend.ts";
+import { MemoryBackend } from "../backend/memory-backend.ts";
+import { unlessUnavailable } from "../errors.ts";
+import type { ThrottlerStorageRecord } from "./options.ts";
+
+/** Counts hits in the store. While that is away each process counts alone: neither an open door nor an outage. */
+export class ThrottlerStorage {
+  readonly #local = new MemoryBackend();
+
+  /** @internal */
+  constructor(private readonly backend: Backend | undefined) {}
+
+  /** Counts one hit, atomically. Times are given in milliseconds and come back in seconds. */
+  async increment(
+    key: string,
+    ttl: number,
+    limit: number,
+    blockDuration: number,
+    throttlerName: string,
+  ): Promise<ThrottlerStorageRecord> {
+    const name: Key = `throttle:${throttlerName}:${key}`;
+    const rate = { ttl, limit, blockDuration };
+    const { isBlocked, hits, wait } =
+      (await this.backend?.hit(name, rate).catch(unlessUnavailable)) ?? (await this.#local.hit(name, rate));
+    const timeToExpire = Math.max(1, Math.ceil(wait / 1000));
+    return { totalHits: hits, timeToExpire, isBlocked, timeToBlockExpire: isBlocked ? timeToExpire : 0 };
+  }
+}
