@@ -73,7 +73,8 @@ function recordInput(endpoint: Endpoint, uploadLimit: number, owner: object, key
   if (endpoint.contentType === "multipart/form-data") records.push({ ...first, source: "files" });
   const read = inputReader(endpoint, uploadLimit);
   const factory = (_: unknown, context: ExecutionContext): unknown => read(context.getRequest());
-  records.push({ ...first, source: "custom", schema: inputSchema(endpoint), factory });
+  const schema = PARTS.some((part) => endpoint[part]) ? inputSchema(endpoint) : undefined;
+  records.push({ ...first, source: "custom", schema, factory });
 }
 
 /** What `@dwex/openapi` cannot learn from the route table. */

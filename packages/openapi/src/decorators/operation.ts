@@ -1,0 +1,119 @@
+import { invalidOption } from "@dwex/core/internal";
+import type {
+  Json,
+  OperationObject,
+  ParameterObject,
+  RequestBodyObject,
+  SecurityRequirementObject,
+} from "../specification.ts";
+import { noting } from "./notes.ts";
+import type { KeywordOptions, Model, TypeOptions } from "./type-options.ts";
+
+type Decorator = ClassDecorator & MethodDecorator;
+
+/** Options of `@ApiParam`, `@ApiQuery` and `@ApiHeader`. With no `name`, each property of `type` is a parameter. */
+export interface ApiParameterOptions
+  extends Omit<KeywordOptions, "required" | "examples">,
+    Pick<
+      ParameterObject,
+      "required" | "style" | "explode" | "allowEmptyValue" | "allowReserved" | "examples" | "content"
+    > {
+  name?: string;
+}
+
+/** Options of `@ApiBody`. */
+export interface ApiBodyOptions extends TypeOptions, Omit<RequestBodyObject, "content"> {
+  examples?: ParameterObject["examples"];
+  encoding?: Json;
+}
+
+/** Groups operations. Without it, the tag is the controller's name less "Controller". */
+export function ApiTags(...tags: string[]): Decorator {
+  return noting("tags", ...tags);
+}
+
+/** Sets any field of the operation, such as `summary`, `operationId` or `deprecated`. */
+export function ApiOperation(options: Partial<OperationObject>): MethodDecorator {
+  return noting("operations", options);
+}
+
+/** Adds an `x-` field to the operation. */
+export function ApiExtension(key: string, value: unknown): Decorator {
+  if (!key.startsWith("x-")) throw invalidOption("The key of @ApiExtension", key, 'one that starts with "x-"');
+  return noting("operations", { [key]: value });
+}
+
+/** Describes a path parameter. */
+export function ApiParam(options: ApiParameterOptions & { name: string }): Decorator {
+  return noting("parameters", { ...options, in: "path" });
+}
+
+/** Describes a query parameter. */
+export function ApiQuery(options: ApiParameterOptions): Decorator {
+  return noting("parameters", { ...options, in: "query" });
+}
+
+/** Describes a request header. */
+export function ApiHeader(options: ApiParameterOptions & { name: string }): Decorator {
+  return ApiHeaders([options]);
+}
+
+/** Describes several request headers. */
+export function ApiHeaders(headers: (ApiParameterOptions & { name: string })[]): Decorator {
+  return noting("parameters", ...headers.map((options) => ({ ...options, in: "header" as const })));
+}
+
+/** Describes the request body. */
+export function ApiBody(options: ApiBodyOptions): MethodDecorator {
+  return noting("bodies", options);
+}
+
+/** Sets the media types of the request body. */
+export function ApiConsumes(...mediaTypes: string[]): Decorator {
+  return noting("consumes", ...mediaTypes);
+}
+
+/** Sets the media types of the successful responses. */
+export function ApiProduces(...mediaTypes: string[]): Decorator {
+  return noting("produces", ...mediaTypes);
+}
+
+/** Adds components that only `getSchemaPath` refers to. */
+export function ApiExtraModels(...models: Model[]): Decorator {
+  return noting("models", ...models);
+}
+
+/** Leaves a handler out of the document. */
+export function ApiExcludeEndpoint(exclude = true): MethodDecorator {
+  return noting("excluded", exclude);
+}
+
+/** Leaves a controller out of the document. */
+export function ApiExcludeController(exclude = true): ClassDecorator {
+  return noting("excluded", exclude);
+}
+
+/** Names a scheme that the operation accepts. It documents a guard and is not one. */
+export function ApiSecurity(name: string | SecurityRequirementObject, scopes: string[] = []): Decorator {
+  return noting("security", typeof name === "string" ? { [name]: scopes } : name);
+}
+
+/** Names the scheme of `addBearerAuth`. */
+export function ApiBearerAuth(name = "bearer"): Decorator {
+  return ApiSecurity(name);
+}
+
+/** Names the scheme of `addBasicAuth`. */
+export function ApiBasicAuth(name = "basic"): Decorator {
+  return ApiSecurity(name);
+}
+
+/** Names the scheme of `addCookieAuth`. */
+export function ApiCookieAuth(name = "cookie"): Decorator {
+  return ApiSecurity(name);
+}
+
+/** Names the scheme of `addOAuth2`, with the scopes that are needed. */
+export function ApiOAuth2(scopes: string[], name = "oauth2"): Decorator {
+  return ApiSecurity(name, scopes);
+}

@@ -1,0 +1,29 @@
+import { promisify } from "node:util";
+import { gzip } from "node:zlib";
+import type { DwexRequest } from "@dwex/core";
+import { acceptedEncodings } from "@dwex/core/internal";
+
+export function once<T>(make: () => T): () => T {
+  let made: { value: T } | undefined;
+  return () => {
+    made ??= { value: make() };
+    return made.value;
+  };
+}
+
+/** Text that never changes while the app runs. It is made on the first request, and compressed once. */
+export function resource(type: string, make: () => string | Promise<string>): (req: DwexRequest) => Promise<Response> {
+  const load = once(async () => {
+    const plain = Buffer.from(await make());
+    return { plain, zipped: await promisify(gzip)(plain), tag: Bun.hash(plain).toString(36) };
+  });
+  return async (req) => {
+    const { plain, zipped, tag } = await load();
+    const isZipped = acceptedEncodings(req.get("accept-encoding")).includes("gzip");
+    const headers = { etag: `W/"${tag}"`, "cache-control": "no-cache" };
+    req.res.vary("Accept-Encoding");
+    if (req.get("if-none-match")?.includes(`"${tag}"`)) return new Response(null, { status: 304, headers });
+    const entity = { "content-type": `${type}; charset=utf-8`, ...(isZipped && { "content-encoding": "gzip" }) };
+    return new Response(isZipped ? zipped : plain, { headers: { ...headers, ...entity } });
+  };
+}
