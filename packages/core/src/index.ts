@@ -165,6 +165,7 @@ export {
 } from "./middleware/observability.ts";
 export { RequestContext, requestContextMiddleware } from "./middleware/request-context.ts";
 export type { SecurityHeadersOptions } from "./middleware/security-headers.ts";
+export { telemetryMiddleware } from "./middleware/telemetry.ts";
 export { ParseArrayPipe, type ParseArrayPipeOptions } from "./pipes/parse-array-pipe.ts";
 export {
   DefaultValuePipe,
@@ -185,6 +186,7 @@ export type { HttpServer } from "./server/http-server.ts";
 export type { DwexMiddleware, Middleware } from "./server/middleware.ts";
 export type { KeepBuildsOptions, ServeStaticOptions } from "./static/options.ts";
 export { createServeStaticMiddleware, ServeStaticModule } from "./static/serve-static.ts";
+export { shippedPath } from "./static/shipped-path.ts";
 export {
   AnyFilesInterceptor,
   FileFieldsInterceptor,

@@ -36,6 +36,8 @@ export interface DwexApplicationOptions extends DwexApplicationContextOptions, H
   cors?: boolean | CorsOptions | CorsOptionsDelegate;
   /** Serve HTTPS: `key`, `cert` and the rest of Bun's TLS options. */
   httpsOptions?: TLSOptions;
+  /** Serve from this many processes on one port; `true` for one on each core. The first process only supervises them. */
+  workers?: boolean | number;
 }
 
 const logger = new Logger("Dwex");

@@ -26,7 +26,15 @@ export const DwexFactory = {
     root: RootModule,
     options: DwexApplicationOptions = {},
   ): Promise<App> {
-    return new DwexApplication(await assembleWith(root, options), options) as App;
+    const workers = options.workers ? await import("./workers.ts") : undefined;
+    if (options.workers && !workers?.isWorker()) {
+      if (options.logger !== undefined) Logger.overrideLogger(options.logger);
+      await workers?.supervise(options.workers);
+    }
+    const assembly = await assembleWith(root, options);
+    const app = new DwexApplication(assembly, options);
+    workers?.joinWorkers(app, assembly);
+    return app as App;
   },
 
   /** An app without HTTP, with its start hooks run. */

@@ -17,7 +17,7 @@ type ValueAt<T, Path> = Path extends keyof T
     ? ValueAt<T[Key], Rest>
     : never;
 
-type KeyOf<T> = string extends keyof T ? string : ConfigPath<T>;
+type KeyOf<T> = [keyof T] extends [never] ? string : string extends keyof T ? string : ConfigPath<T>;
 
 /** Reads settings. Give it the schema's output type, and `true` since that was checked, to have the values typed. */
 export class ConfigService<Config = Record<string, Any>, WasValidated extends boolean = false> {

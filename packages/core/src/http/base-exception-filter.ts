@@ -4,6 +4,9 @@ import { type Any, isObject } from "../language/types.ts";
 import { Logger } from "../logger/logger.ts";
 import type { DwexResponse } from "./response.ts";
 
+/** All that a client is told of an unexpected error. */
+export const INTERNAL_ERROR = { statusCode: 500, message: "Internal server error" } as const;
+
 const logger = new Logger("ExceptionsHandler");
 
 /** What answers an exception that no filter catches. Extend it to add to that. */
@@ -40,5 +43,5 @@ function describe(exception: unknown): [status: number, body: object] {
     return [exception.statusCode, { statusCode: exception.statusCode, message: exception.message }];
   }
   logger.error(exception);
-  return [500, { statusCode: 500, message: "Internal server error" }];
+  return [500, INTERNAL_ERROR];
 }

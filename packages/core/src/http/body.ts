@@ -109,9 +109,11 @@ function unescapeField(field: string, charset: string | undefined): string {
 }
 
 async function parseMultipart(bytes: Uint8Array, type: string, mostKeys: number): Promise<Fields> {
-  const form = await new Response(bytes, { headers: { "content-type": type } }).formData().catch(() => {
-    throw new BadRequestException("The body is not a valid multipart form");
-  });
+  const form = await new Response(bytes as Uint8Array<ArrayBuffer>, { headers: { "content-type": type } })
+    .formData()
+    .catch(() => {
+      throw new BadRequestException("The body is not a valid multipart form");
+    });
   const fields: Fields = Object.create(null);
   let count = 0;
   for (const [key, value] of form) {

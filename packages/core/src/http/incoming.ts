@@ -2,6 +2,7 @@ import type { Readable } from "node:stream";
 import type { Server } from "bun";
 import type { AnyFunction } from "../language/types.ts";
 import { Emitter } from "./emitter.ts";
+import { toNodeStream } from "./node-stream.ts";
 import { Peer } from "./peer.ts";
 
 const BODY_EVENTS = new Set(["data", "readable"]);
@@ -160,9 +161,8 @@ export abstract class Incoming extends Emitter {
 
   #body(): Readable {
     if (!this.#readable) {
-      const { Readable }: typeof import("node:stream") = require("node:stream");
       const { body, bodyUsed } = this.raw;
-      this.#readable = body && !bodyUsed ? Readable.fromWeb(body) : Readable.from([]);
+      this.#readable = toNodeStream(body && !bodyUsed ? body : []);
       for (const event of ["end", "error"]) this.#readable.on(event, (error) => this.emit(event, error));
     }
     return this.#readable;

@@ -258,7 +258,9 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     let response: Eventual<Response> = body instanceof Response ? this.#adopt(body) : this.#build(body);
     const extras = this.#extras;
     if (extras) {
-      for (const transform of extras.transforms ?? []) response = after(response, (ready) => transform(ready, body));
+      // Taken off first, so that the error answer for one that throws does not run into it again.
+      for (const transform of extras.transforms?.splice(0) ?? [])
+        response = after(response, (ready) => transform(ready, body));
       if (extras.isWatched && !extras.stream) setImmediate(() => this.#over(true));
     }
     this.#response = response;
@@ -276,7 +278,7 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     if (isBodiless) this.removeHeader("content-type");
     const body = given instanceof ReadableStream ? this.#watch(given, this.getHeader("content-type")) : given;
     if (isBodiless) this.#extras?.stream?.end();
-    const response = new Response(isBodiless ? null : body, { status, headers: this.shared?.native });
+    const response = new Response(isBodiless ? null : (body as string), { status, headers: this.shared?.native });
     if (this.own) this.copyOwnHeaders(response.headers);
     return response;
   }

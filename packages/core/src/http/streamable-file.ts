@@ -1,4 +1,5 @@
 import type { Readable } from "node:stream";
+import { toNodeStream } from "./node-stream.ts";
 
 /** The headers to send a `StreamableFile` with. */
 export interface StreamableFileOptions {
@@ -17,11 +18,10 @@ export class StreamableFile {
 
   /** The content, as a Node stream. */
   getStream(): Readable {
-    const { Readable }: typeof import("node:stream") = require("node:stream");
     const { source } = this;
-    if (source instanceof Readable) return source;
-    if (source instanceof Uint8Array) return Readable.from([source]);
-    return Readable.fromWeb(source instanceof Blob ? source.stream() : source);
+    if (source instanceof Uint8Array) return toNodeStream([source]);
+    if (source instanceof Blob) return toNodeStream(source.stream());
+    return source instanceof ReadableStream ? toNodeStream(source) : source;
   }
 
   /** The options, with their defaults filled in. */

@@ -41,7 +41,7 @@ export function compressionMiddleware(options: CompressionOptions = {}): Middlew
       const size = sizeOf(body);
       if (!encoding || req.method === "HEAD" || (size ?? threshold) < threshold || !response.body) return response;
 
-      const stream = response.body.pipeThrough(Duplex.toWeb(compressors[encoding]()) as ReadableWritablePair);
+      const stream = response.body.pipeThrough(Duplex.toWeb(compressors[encoding]()) as unknown as TransformStream);
       const changed = new Headers(headers);
       changed.set("content-type", type);
       changed.set("content-encoding", encoding);

@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import { missingPeer } from "../errors/missing-peer.ts";
+import { INTERNAL_ERROR } from "../http/base-exception-filter.ts";
 import type { Any } from "../language/types.ts";
 import type { Middleware } from "../server/middleware.ts";
 
@@ -27,6 +28,7 @@ export function fromHono(middleware: (context: Any, next: () => Promise<void>) =
     });
 
   return async (req, res, next) => {
+    const final = Promise.withResolvers<Response>();
     let hasGoneOn = false;
     const downstream: Bindings["downstream"] = async (context) => {
       if (req.raw.bodyUsed && Object.keys(context.req.bodyCache).length > 0)
@@ -39,13 +41,19 @@ export function fromHono(middleware: (context: Any, next: () => Promise<void>) =
           if (typeof body === "string" && !response.headers.has("content-type"))
             response.headers.set("content-type", "text/plain; charset=utf-8");
           resolve(response);
-          return answering;
+          return final.promise;
         });
         next();
       });
     };
-    const answering: Promise<Response> = (async () => hono.fetch(req.raw, { downstream }))();
-    const response = await answering;
-    if (!hasGoneOn) res.endWith(response);
+    try {
+      const response = await hono.fetch(req.raw, { downstream });
+      if (hasGoneOn) final.resolve(response);
+      else res.endWith(response);
+    } catch (error) {
+      // After next() it is too late for the filters: the error is only logged, and this is the answer.
+      final.resolve(Response.json(INTERNAL_ERROR, { status: 500 }));
+      throw error;
+    }
   };
 }

@@ -38,6 +38,8 @@ export interface CompiledHandler {
   readonly site: CallSite;
   /** Guards, interceptors, pipes, then the handler. It throws or rejects with whatever they do. */
   readonly call: Step;
+  /** The guards alone, for what comes before any call, such as a WebSocket's upgrade. */
+  readonly admit: Step;
   readonly filterFor: (error: unknown) => Rescue | undefined;
   /** Whether anything besides the handler's own parameters can look at the request. */
   readonly isObserved: boolean;
@@ -80,7 +82,7 @@ export class PipelineCompiler {
     const { streams = false, admitted, refusal = forbidden } = transport;
     const inner = withInterceptors(interceptors, streams, invoker(bindNode(node, this.container.injector), key, steps));
     const settle = streams ? adopt : outcomeOf;
-    const admit: Step = (context) => {
+    const proceed: Step = (context) => {
       admitted?.(context);
       return settle(inner(context));
     };
@@ -92,7 +94,8 @@ export class PipelineCompiler {
         pattern: transport.pattern,
         resolve: this.#resolver(node.module),
       },
-      call: withGuards(guards, refusal, admit),
+      call: withGuards(guards, refusal, proceed),
+      admit: withGuards(guards, refusal, nothing),
       filterFor: filterFinder(filters),
       isObserved:
         node.perRequest ||

@@ -1,6 +1,7 @@
 import type { Server, TLSOptions } from "bun";
 import { DwexError, failure } from "../errors/dwex-error.ts";
 import { invalidOption } from "../errors/invalid-option.ts";
+import { INTERNAL_ERROR } from "../http/base-exception-filter.ts";
 import { Emitter } from "../http/emitter.ts";
 import type { Traffic } from "../http/traffic.ts";
 import { settlesWithin } from "../language/eventual.ts";
@@ -66,7 +67,7 @@ export class HttpServer extends Emitter {
       fetch: dispatcher.fetch,
       error(error: unknown): Response {
         logger.error(error);
-        return Response.json({ statusCode: 500, message: "Internal server error" }, { status: 500 });
+        return Response.json(INTERNAL_ERROR, { status: 500 });
       },
     };
     try {
@@ -91,7 +92,7 @@ export class HttpServer extends Emitter {
     const { raw, traffic } = this;
     const { shutdownTimeout } = traffic.settings.limits;
     this.dispatcher = undefined;
-    if (!(await settlesWithin(shutdownTimeout, Promise.all([raw?.stop(), traffic.drain()])))) {
+    if (!(await settlesWithin(shutdownTimeout, Promise.all([raw && stopWhenQuiet(raw), traffic.drain()])))) {
       logger.warn(`Requests were still open ${shutdownTimeout} ms after close(); their connections are being cut.`);
       traffic.abandon();
       // One turn of the event loop, for the 503s to leave.
@@ -102,6 +103,14 @@ export class HttpServer extends Emitter {
     // The "finish" events and request scopes of the last responses are waiting for this turn.
     await new Promise(setImmediate);
     this.emit("close");
+  }
+}
+
+/** Bun's own `stop` also waits for a kept-alive connection whose last body went unread, which may never close. */
+async function stopWhenQuiet(server: Server<unknown>): Promise<void> {
+  const stopping = server.stop();
+  while (!(await settlesWithin(100, stopping))) {
+    if (server.pendingRequests + server.pendingWebSockets === 0) return server.stop(true);
   }
 }
 

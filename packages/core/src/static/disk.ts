@@ -2,6 +2,7 @@ import { realpathSync, type Stats, statSync } from "node:fs";
 import { sep } from "node:path";
 
 const QUIET = { throwIfNoEntry: false } as const;
+const EMBEDDED = /^(\/\$bunfs\/|B:[\\/]~BUN[\\/])/;
 
 // These calls block, as nginx's do: the kernel answers from its cache sooner than a thread could be woken.
 
@@ -16,6 +17,8 @@ export function statOf(path: string): Stats | undefined {
 
 /** The real path of a file, unless a symlink leads it out of the root. The root may itself be a symlink. */
 export function realPathWithin(root: string, path: string): string | undefined {
+  // The files inside an executable have no real path, and no symlinks either.
+  if (EMBEDDED.test(root)) return path;
   try {
     const [realRoot, real] = [realpathSync(root), realpathSync(path)];
     return real.startsWith(realRoot.endsWith(sep) ? realRoot : realRoot + sep) ? real : undefined;

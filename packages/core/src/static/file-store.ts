@@ -18,8 +18,8 @@ interface Entry {
   wasUsed: boolean;
 }
 
-/** How long a held file is served before the disk is asked again. */
-const TRUSTED_MS = 500;
+/** How long a held file is served before the disk is asked again. `dwex dev` rebuilds just before a request. */
+const TRUSTED_MS = process.env.DWEX_DEV ? 0 : 500;
 /** A rough charge for an entry's headers and bookkeeping, so that many tiny files are bounded too. */
 const ENTRY_BYTES = 2048;
 const SUFFIXES: Record<Encoding, string> = { br: ".br", zstd: ".zst", gzip: ".gz" };

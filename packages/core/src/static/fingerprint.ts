@@ -11,20 +11,21 @@ export function mayBeFingerprinted(path: string): boolean {
   return hashIn(path) !== undefined;
 }
 
+/** A script or stylesheet where Vite and Bun put theirs. */
+const BUNDLED = /(\/assets\/[^/]+|\/(chunk|index)-[^/]+)\.(m?js|css)(\.map)?$/;
+
 /** Whether a name carries a content hash. A doubt counts as no, since a wrong yes is cached for a year. */
 export function isFingerprinted(path: string): boolean {
   const hash = hashIn(path);
-  if (hash === undefined || /^\d+(x\d+)?$/.test(hash) || /^[a-z\d]*([-_][a-z\d]*)+$/.test(hash)) return false;
+  if (hash === undefined || /^\d+(x\d+)?$/.test(hash) || /^[a-z\d]*([-_][a-z\d]+)+$/.test(hash)) return false;
+  // One random hash in ten could pass for a name, so a bundler's file is doubted only if it has a plain word.
+  if (BUNDLED.test(path))
+    return !(/^[A-Z]?[a-z]+\d?$/.test(hash) && isWord(hash.replace(/\d/, "")) && /[aeiou].*[aeiouy]/i.test(hash));
   const parts = hash.match(/[A-Z]{2,}(?![a-z])|[A-Z]?[a-z]+|[A-Z]|\d+/g) ?? [];
   const letters = parts.filter((part) => !/\d/.test(part));
   return parts.length > 3 || !letters.some(isWord) || !letters.every((part) => part.length <= 2 || isWord(part));
 }
 
 function isWord(part: string): boolean {
-  return (
-    part.length >= 3 &&
-    /[aeiouy]/i.test(part) &&
-    !/[^aeiouy]{5}|^[^aeiouy]{4}/i.test(part) &&
-    (part.length > 3 || /^[^A-Z]+$/.test(part.slice(1)))
-  );
+  return part.length >= 3 && /[aeiouy]/i.test(part) && !/[^aeiouy]{5}|^[^aeiouy]{4}|q[^ul]/i.test(part);
 }

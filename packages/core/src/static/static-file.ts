@@ -49,7 +49,9 @@ export class StaticFile {
   ) {
     this.#modified = Math.floor(source.stats.mtimeMs / 1000) * 1000;
     if (source.isHeld) return;
-    const tag = ({ size, mtimeMs }: Stats): string => `${size.toString(36)}-${Math.round(mtimeMs).toString(36)}`;
+    // A file inside an executable has no time of its own.
+    const tag = ({ size, mtimeMs }: Stats): string =>
+      `${size.toString(36)}-${Math.round(mtimeMs || Bun.file(process.execPath).lastModified).toString(36)}`;
     this.#plain = this.#variant(source.path, source.stats.size, tag(source.stats));
     for (const [encoding, { path, stats }] of source.siblings)
       this.#encoded[encoding] = this.#variant(path, stats.size, tag(stats), encoding);
@@ -131,7 +133,12 @@ export class StaticFile {
 
   /** Tagged by content, so that every host and every deploy gives the same bytes the same ETag. */
   #held(bytes: Uint8Array, encoding?: Encoding): Variant {
-    return this.#variant(new Blob([bytes]), bytes.length, Bun.hash(bytes).toString(36), encoding);
+    return this.#variant(
+      new Blob([bytes as Uint8Array<ArrayBuffer>]),
+      bytes.length,
+      Bun.hash(bytes).toString(36),
+      encoding,
+    );
   }
 
   #variant(content: Blob | string, size: number, tag: string, encoding?: Encoding): Variant {

@@ -14,6 +14,7 @@ import { statOf } from "./disk.ts";
 import { FileStore, type StoreSettings } from "./file-store.ts";
 import { indexRewriter, transformedIndex } from "./index-page.ts";
 import type { ServeStaticOptions } from "./options.ts";
+import { shippedPath } from "./shipped-path.ts";
 import { filePathOf, isBeneath, isClientRoute, isHidden } from "./url-path.ts";
 
 const WEEK_MS = 7 * 24 * 60 * 60 * 1000;
@@ -60,7 +61,7 @@ export class StaticMount implements Mount {
       transformIndex,
     } = options;
     this.serveRoot = joinPaths(under, serveRoot);
-    this.#root = resolve(rootPath);
+    this.#root = shippedPath(rootPath);
     this.#indexFile = indexFile;
     this.#indexPath = `/${indexFile}`;
     // NestJS apps write "/api/{*path}" for what is "/api" here.

@@ -1,0 +1,106 @@
+import { expect, onTestFinished, test } from "bun:test";
+import { ConfigModule, ConfigService, Env, Injectable, Module, registerAs } from "@dwex/core";
+import * as v from "valibot";
+import { z } from "zod";
+import { scratch } from "../../../../test/support/scratch.ts";
+import { context, refusal } from "../../test/serve.ts";
+
+/** `forRoot` copies what it reads into `process.env`, so each test's variables are taken out again. */
+function envFile(content) {
+  onTestFinished(() => {
+    for (const name of Object.keys(process.env)) if (name.startsWith("T_")) delete process.env[name];
+  });
+  return `${scratch({ ".env": content })}/.env`;
+}
+
+test("settings come from the environment, then files, through the schema, to any module that imports ConfigModule", async () => {
+  process.env.T_NAME = "environment";
+  const database = registerAs("database", () => ({ pool: { size: Number(process.env.T_POOL) } }));
+  const validationSchema = v.object({
+    T_PORT: v.pipe(v.string(), v.transform(Number)),
+    T_NAME: v.string(),
+    T_MODE: v.optional(v.string(), "default"),
+  });
+  @Injectable()
+  class Service {
+    @Env("T_ABSENT", "fallback") absent: string;
+    constructor(
+      @Env("T_PORT") readonly port: number,
+      @Env("database.pool.size") readonly size: number,
+    ) {}
+  }
+  @Module({ imports: [ConfigModule], providers: [Service] })
+  class Feature {}
+  const envFilePath = [envFile("T_PORT=1\nT_NAME=file"), envFile("T_PORT=2\nT_POOL=5"), "missing.env"];
+  const app = await context({
+    imports: [ConfigModule.forRoot({ envFilePath, validationSchema, load: [database] }), Feature],
+  });
+  const config = app.get(ConfigService);
+  expect({ ...app.get(Service) }).toEqual({ absent: "fallback", port: 1, size: 5 });
+  expect([
+    config.get("T_NAME"),
+    config.get("T_MODE"),
+    config.get("T_NO", { infer: true }),
+    app.get(database.KEY),
+  ]).toEqual(["environment", "default", undefined, { pool: { size: 5 } }]);
+  expect(() => config.getOrThrow("T_NO")).toThrow("The setting T_NO is not set");
+  expect(Bun.inspect(config)).not.toContain("environment");
+});
+
+test("forFeature and asProvider hand a factory's settings to another module", async () => {
+  const mail = registerAs("mail", async () => ({ host: "smtp" }));
+  const { imports, ...factory } = mail.asProvider();
+  const app = await context({
+    imports: [ConfigModule.forRoot({ ignoreEnvFile: true }), ...imports],
+    providers: [{ provide: "OPTIONS", ...factory }],
+  });
+  expect([app.get("OPTIONS"), app.get(ConfigService).get("mail.host")]).toEqual([{ host: "smtp" }, "smtp"]);
+});
+
+test.each([
+  [
+    "Valibot",
+    v.object({ T_KEY: v.pipe(v.string(), v.trim(), v.url()), T_MODE: v.picklist(["a"]), T_MISSING: v.string() }),
+  ],
+  [
+    "Zod",
+    z.object({
+      T_KEY: z.string().refine(() => false, { error: ({ input }) => `${input} is weak` }),
+      T_MODE: z.enum(["a"]),
+      T_MISSING: z.string(),
+    }),
+  ],
+])("%s's faults are in one message, with no value in it", async (_, validationSchema) => {
+  const { code, message } = await refusal({
+    imports: [ConfigModule.forRoot({ envFilePath: envFile('T_KEY=" hunter2 "\nT_MODE=hunter3'), validationSchema })],
+  });
+  expect([code, message.match(/(?<=- )T_\w+/g)]).toEqual(["DWEX_INVALID_CONFIG", ["T_KEY", "T_MODE", "T_MISSING"]]);
+  expect(message).not.toContain("hunter");
+});
+
+const content = 'T_A=é\r\n# note\r\nexport T_B="x y"\r\n';
+test.each([
+  ["a byte-order mark", `\ufeff${content}`],
+  ["UTF-16", Buffer.from(`\ufeff${content}`, "utf16le")],
+  ["bare CRs", content.replaceAll("\n", "")],
+])("an env file with %s is read", async (_, bytes) => {
+  const config = (await context({ imports: [ConfigModule.forRoot({ envFilePath: envFile(bytes) })] })).get(
+    ConfigService,
+  );
+  expect([config.get("T_A"), config.get("T_B")]).toEqual(["é", "x y"]);
+});
+
+test("an env file in a legacy code page is refused by name", async () => {
+  const envFilePath = envFile(Buffer.from(content, "latin1"));
+  await expect(ConfigModule.forRoot({ envFilePath })).rejects.toThrow(`${envFilePath} is not valid UTF-8`);
+});
+
+test("variables are expanded on request, and a loop ends", async () => {
+  const envFilePath = envFile(
+    ["T_A=x", "T_B=$T_A-#{T_A}-#{T_NO:-d}-\\$T_A", "T_C=$T_D", "T_D=$T_C"].join("\n").replaceAll("#", "$"),
+  );
+  const config = (await context({ imports: [ConfigModule.forRoot({ envFilePath, expandVariables: true })] })).get(
+    ConfigService,
+  );
+  expect([config.get("T_B"), config.get("T_C")]).toEqual(["x-x-d-$T_A", ""]);
+});
