@@ -7,7 +7,7 @@ import { $ } from "bun";
 import { find, root } from "./workspace.ts";
 
 const given = process.argv.slice(2).map((page) => resolve(page));
-const scratch = await mkdtemp(join(root, "docs", ".examples-"));
+const scratch = await mkdtemp(join(root, "docs", "examples-"));
 try {
   let count = 0;
   for (const page of given.length > 0 ? given : [...find("README.md"), ...find("docs/*.md")]) {
@@ -20,7 +20,7 @@ try {
     }
   }
   const compilerOptions = { lib: ["ESNext", "DOM"], moduleDetection: "force" };
-  const config = { extends: join(root, "tsconfig.json"), compilerOptions, include: ["."], exclude: [] };
+  const config = { extends: join(root, "tsconfig.json"), compilerOptions, include: ["**/*"], exclude: [] };
   await Bun.write(join(scratch, "tsconfig.json"), JSON.stringify(config));
   process.exitCode = (await $`bun --bun tsc -p ${scratch}`.cwd(root).nothrow()).exitCode;
   console.log(`${count} examples checked`);

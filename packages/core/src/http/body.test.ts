@@ -166,8 +166,8 @@ test("a body that stalls gets a 408, and a handler that does a 503", async () =>
 });
 
 test("a handler may work for longer than a connection may be idle", async () => {
-  // Bun's idle clock ticks every four seconds, so a one-second limit ends a connection within eight.
-  const { ask } = await poster({ limits: { idleTimeout: 1000 } });
+  // Bun's idle clock ticks every four seconds, so a five-second limit ends a connection within eight.
+  const { ask } = await poster({ limits: { idleTimeout: 5000 } });
   expect((await ask("/slow?ms=8500")).text).toBe("done");
 });
 

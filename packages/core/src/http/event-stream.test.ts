@@ -21,6 +21,7 @@ const events = [
   { data: "two\nlines\r\ndata: x", type: "note\nevent: forged", id: "n", retry: 5 },
   "bare",
 ];
+const awaiting = { intercept: (_, next) => next() };
 const passing = { intercept: (_, next) => next.handle().pipe(map((event) => event)) };
 
 test.each([
@@ -32,7 +33,7 @@ test.each([
     },
   ],
 ])("%s is sent as events whose text stays text", async (_, handler) => {
-  for (const interceptors of [[], [passing], [{ intercept: (_call, next) => next() }]]) {
+  for (const interceptors of [[], [passing], [awaiting], [awaiting, passing, awaiting, passing]]) {
     const { text, headers } = await (await streaming(handler, {}, ...interceptors)).ask("/");
     expect(headers.get("content-type")).toBe("text/event-stream");
     expect(text).toBe(

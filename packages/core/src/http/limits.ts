@@ -17,7 +17,7 @@ export interface Limits {
   bodyTimeout?: number;
   /** To begin an answer: 60,000. 0 for no limit. */
   responseTimeout?: number;
-  /** For a connection, or a streamed answer other than events, to be silent: 75,000. At most 255,000. */
+  /** For a connection, or a streamed answer other than events, to be silent: 75,000. From 5,000 to 255,000. */
   idleTimeout?: number;
   /** For requests to finish in `close()`, before their connections are cut: 25,000. */
   shutdownTimeout?: number;
@@ -49,8 +49,9 @@ export function resolveLimits(given: Limits = {}): ResolvedLimits {
       throw invalidOption(`limits.${name}`, value, "a number, 0 or more");
     limits[name as keyof Limits] = amount;
   }
-  if (limits.idleTimeout > 255_000)
-    throw invalidOption("limits.idleTimeout", limits.idleTimeout, "at most 255000, which is Bun's own limit");
+  // Bun's idle clock ticks every four seconds, so anything shorter could end a connection at once.
+  if (limits.idleTimeout < 5000 || limits.idleTimeout > 255_000)
+    throw invalidOption("limits.idleTimeout", limits.idleTimeout, "5000 to 255000, which is what Bun can keep to");
   return limits;
 }
 

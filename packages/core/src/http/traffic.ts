@@ -61,13 +61,13 @@ export class Traffic {
   }
 
   #sweep(tick: number): void {
-    const { bodyTimeout, responseTimeout, idleTimeout } = this.settings.limits;
+    const { bodyTimeout, responseTimeout } = this.settings.limits;
     for (const pending of this.#pending) {
       const limit = pending.isReceiving ? bodyTimeout : responseTimeout;
       // Compared before it grows: the first tick may come at once, and no limit may end early.
       if (limit > 0 && pending.waited >= limit) pending.expire();
       // Bun counts a handler that is still working as an idle connection.
-      else if (idleTimeout > 0) pending.keepConnection();
+      else pending.keepConnection();
       pending.waited += tick;
     }
     if (this.#pending.size > 0) return;

@@ -75,6 +75,7 @@ export class PipelineCompiler {
       { length: Math.max(0, ...parameters.map(({ index }) => index + 1)) },
       () => nothing,
     );
+    // Of several records for one position, the last gives the value. A contract describes its input with the others.
     for (const parameter of parameters) {
       const own = this.#bindAll(parameter.pipes, node.module);
       steps[parameter.index] = argumentStep(parameter, sourceOf(parameter, transport, plan), pipes, own);

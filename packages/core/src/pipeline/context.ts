@@ -21,6 +21,9 @@ export interface CallSite {
 export class CallContext implements ExecutionContext {
   /** Set by a transport that streams results: settles once it has room for another, with whether it wants one. */
   declare ready?: () => Promise<boolean>;
+  /** The handler's own result, once that has turned out to be a stream. */
+  declare stream?: unknown;
+  declare onStream?: () => void;
 
   constructor(
     private readonly site: CallSite,

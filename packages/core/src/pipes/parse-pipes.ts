@@ -85,7 +85,7 @@ export class ParseUUIDPipe extends ParsePipe<
 
 /** Takes one of an enum's values. */
 export class ParseEnumPipe<Enum extends object = Any> extends ParsePipe<Enum[keyof Enum]> {
-  readonly #values: unknown[];
+  protected readonly values: unknown[];
 
   constructor(enumType: Enum, options: ParsePipeOptions = {}) {
     super(options);
@@ -94,13 +94,13 @@ export class ParseEnumPipe<Enum extends object = Any> extends ParsePipe<Enum[key
     // A numeric enum also maps each number back to its name, which is not a value.
     const isReverse = ([key, value]: [string, unknown]): boolean =>
       typeof value === "string" && members[value] === Number(key);
-    this.#values = Object.entries(members)
+    this.values = Object.entries(members)
       .filter((entry) => !isReverse(entry))
       .map(([, value]) => value);
   }
 
   protected parse(value: unknown): Enum[keyof Enum] | undefined {
-    return this.#values.find((each) => each === value || (typeof each === "number" && String(each) === value)) as Any;
+    return this.values.find((each) => each === value || (typeof each === "number" && String(each) === value)) as Any;
   }
 
   protected complaint(): string {

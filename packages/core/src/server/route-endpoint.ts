@@ -14,9 +14,6 @@ import { httpContext, rescuer } from "./rescue.ts";
 import { replyFor } from "./route-reply.ts";
 import { httpSource } from "./sources.ts";
 
-/** Set on an interceptor class that reads the multipart body itself. */
-export const READS_UPLOADS: unique symbol = Symbol("dwex.readsUploads");
-
 /** Compiles a route into one closure. */
 export function routeEndpoint(
   route: Route,
@@ -110,6 +107,6 @@ function bodyNeeds({ plan }: Route, isObserved: boolean): BodyNeeds | undefined 
   if (!isObserved && !has("body", "rawBody", "request", "response", "passthrough", "custom")) return undefined;
   const streamsUploads =
     has("file", "files") ||
-    plan.enhancers.interceptors.some((each) => READS_UPLOADS in (isObject(each) ? each.constructor : each));
+    plan.enhancers.interceptors.some((each) => "uploadFields" in (isObject(each) ? each.constructor : each));
   return { any: has("body"), multipart: has("body") && !streamsUploads, raw: has("rawBody") };
 }

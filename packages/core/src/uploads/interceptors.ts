@@ -5,19 +5,22 @@ import { HttpException } from "../exceptions/http-exception.ts";
 import type { DwexRequest } from "../http/request.ts";
 import { asyncOptionsProviders, type ConfigurableModuleAsyncOptions } from "../injector/configurable-module.ts";
 import type { Type } from "../language/types.ts";
-import { READS_UPLOADS } from "../server/route-endpoint.ts";
 import type { FileQuota, MulterOptions } from "./options.ts";
 import { diskStorage, memoryStorage, type StorageEngine, type UploadedFileInfo } from "./storage.ts";
 
 const DEFAULTS = Symbol("MULTER_OPTIONS");
 
 function uploadInterceptor(
-  quota: FileQuota,
+  fields: readonly { name: string; maxCount: number }[] | "any",
   own: MulterOptions | undefined,
   attach: (req: DwexRequest, files: UploadedFileInfo[]) => void,
 ): Type<DwexInterceptor> {
+  const quota: FileQuota = (field) =>
+    fields === "any" ? Infinity : (fields.find(({ name }) => name === field)?.maxCount ?? 0);
+
   class UploadInterceptor implements DwexInterceptor {
-    static readonly [READS_UPLOADS] = true;
+    /** Tells the router to leave the body unread, and OpenAPI what the form holds. */
+    static readonly uploadFields = fields;
     readonly #options: MulterOptions;
     readonly #storage: StorageEngine;
 
@@ -51,19 +54,15 @@ function attachList(req: DwexRequest, files: UploadedFileInfo[]): void {
 }
 
 /** Receives one file from one field, for `@UploadedFile`. */
-export function FileInterceptor(field: string, options?: MulterOptions): Type<DwexInterceptor> {
-  return uploadInterceptor(
-    (name) => Number(name === field),
-    options,
-    (req, [file]) => {
-      req.file = file;
-    },
-  );
+export function FileInterceptor(name: string, options?: MulterOptions): Type<DwexInterceptor> {
+  return uploadInterceptor([{ name, maxCount: 1 }], options, (req, [file]) => {
+    req.file = file;
+  });
 }
 
 /** Receives the files of one field, as an array for `@UploadedFiles`. */
-export function FilesInterceptor(field: string, maxCount = Infinity, options?: MulterOptions): Type<DwexInterceptor> {
-  return uploadInterceptor((name) => (name === field ? maxCount : 0), options, attachList);
+export function FilesInterceptor(name: string, maxCount = Infinity, options?: MulterOptions): Type<DwexInterceptor> {
+  return uploadInterceptor([{ name, maxCount }], options, attachList);
 }
 
 /** Receives the files of several fields, as an object of arrays for `@UploadedFiles`. */
@@ -71,28 +70,20 @@ export function FileFieldsInterceptor(
   fields: { name: string; maxCount?: number }[],
   options?: MulterOptions,
 ): Type<DwexInterceptor> {
-  const quotas = new Map(fields.map(({ name, maxCount = Infinity }) => [name, maxCount]));
-  return uploadInterceptor(
-    (name) => quotas.get(name) ?? 0,
-    options,
-    (req, files) => {
-      req.files = Object.groupBy(files, (file) => file.fieldname);
-    },
-  );
+  const counted = fields.map(({ name, maxCount = Infinity }) => ({ name, maxCount }));
+  return uploadInterceptor(counted, options, (req, files) => {
+    req.files = Object.groupBy(files, (file) => file.fieldname);
+  });
 }
 
 /** Receives the files of any field, as an array for `@UploadedFiles`. */
 export function AnyFilesInterceptor(options?: MulterOptions): Type<DwexInterceptor> {
-  return uploadInterceptor(() => Infinity, options, attachList);
+  return uploadInterceptor("any", options, attachList);
 }
 
 /** Receives a multipart form's fields, and refuses any file. */
 export function NoFilesInterceptor(options?: MulterOptions): Type<DwexInterceptor> {
-  return uploadInterceptor(
-    () => 0,
-    options,
-    () => undefined,
-  );
+  return uploadInterceptor([], options, () => undefined);
 }
 
 /** Gives the upload interceptors of the importing module their default options. */

@@ -1,0 +1,58 @@
+import type { Observable, Subscriber } from "rxjs";
+import { after, type Eventual } from "../language/eventual.ts";
+import { isAsyncIterable, isObservable } from "../language/observable.ts";
+import type { CallContext, Step } from "./context.ts";
+import { loadRxjs } from "./observe.ts";
+
+/** Tells the interceptors that are waiting to know that the handler's own result is a stream. */
+export function announcingStreams(handler: Step): Step {
+  return (context) =>
+    after(handler(context), (result) => {
+      if (isObservable(result) || isAsyncIterable(result)) {
+        context.stream = result;
+        context.onStream?.();
+      }
+      return result;
+    });
+}
+
+/**
+ * What `await next()` gives where a handler may stream. An RxJS interceptor further in makes an Observable of any
+ * result, so that is run until it is known whether the handler gave one value or a stream.
+ */
+export function resultOrStream(result: unknown, context: CallContext): Eventual<unknown> {
+  if (!isObservable(result) || context.stream) return result;
+  return new Promise((resolve, reject) => {
+    const early: ((subscriber: Subscriber<unknown>) => void)[] = [];
+    let listener: Subscriber<unknown> | undefined;
+    let last: unknown;
+    const pass = (notify: (subscriber: Subscriber<unknown>) => void): void => {
+      if (listener) notify(listener);
+      else early.push(notify);
+    };
+    const rest: Observable<unknown> = new (loadRxjs().Observable)((subscriber) => {
+      listener = subscriber;
+      for (const notify of early.splice(0)) notify(subscriber);
+      return subscription;
+    });
+    const outer = context.onStream;
+    context.onStream = () => {
+      resolve(rest);
+      outer?.();
+    };
+    const subscription = result.subscribe({
+      next(value) {
+        last = value;
+        pass((subscriber) => subscriber.next(value));
+      },
+      error(error) {
+        reject(error);
+        pass((subscriber) => subscriber.error(error));
+      },
+      complete() {
+        resolve(last);
+        pass((subscriber) => subscriber.complete());
+      },
+    });
+  });
+}
