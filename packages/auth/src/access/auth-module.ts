@@ -13,27 +13,31 @@ import type { AuthModuleOptions } from "./options.ts";
 import { RuleBook } from "./rule-book.ts";
 import { SECURITY_DESCRIBER, securityDescriber } from "./security-description.ts";
 
+/**
+ * These stand beside a factory: the first decides which providers the module has, and the second makes a service
+ * that whatever the factory injects is likely to need.
+ */
+const STATIC_OPTIONS = ["denyByDefault", "passwords"] as const;
+type StaticOption = (typeof STATIC_OPTIONS)[number];
+
 /** Options of `AuthModule.forRootAsync`. */
 export interface AuthModuleAsyncOptions
-  extends ConfigurableModuleAsyncOptions<Omit<AuthModuleOptions, "denyByDefault">> {
-  /** It stands beside the factory, since it decides which providers the module has. */
-  denyByDefault?: boolean;
-}
+  extends ConfigurableModuleAsyncOptions<Omit<AuthModuleOptions, StaticOption>>,
+    Pick<AuthModuleOptions, StaticOption> {}
 
 const AUTH_OPTIONS = Symbol("AUTH_MODULE_OPTIONS");
 
 /** Enforces `@Auth`, `@Roles`, `@Permissions` and `@Policy`, and makes `PasswordService` injectable everywhere. */
 export class AuthModule {
-  static forRoot(options: AuthModuleOptions = {}): DynamicModule {
-    return AuthModule.forRootAsync({ denyByDefault: options.denyByDefault, useFactory: () => options });
+  static forRoot({ denyByDefault, passwords, ...others }: AuthModuleOptions = {}): DynamicModule {
+    return AuthModule.forRootAsync({ denyByDefault, passwords, useFactory: () => others });
   }
 
   static forRootAsync(options: AuthModuleAsyncOptions): DynamicModule {
-    const { denyByDefault = false, imports = [] } = options;
+    const { denyByDefault, passwords, imports = [] } = options;
     const ruleBook = (ready: AuthModuleOptions, container: Container, moduleRef: ModuleRef): RuleBook => {
-      if (ready.denyByDefault && !denyByDefault) {
-        throw invalidOption("denyByDefault, as the result of a factory,", true, "it beside useFactory instead");
-      }
+      const misplaced = STATIC_OPTIONS.find((name) => name in ready);
+      if (misplaced) throw invalidOption(`A factory's ${misplaced}`, ready[misplaced], "it beside useFactory instead");
       return new RuleBook({ ...ready, denyByDefault }, container, moduleRef);
     };
     const providers: Provider[] = [
@@ -41,7 +45,7 @@ export class AuthModule {
       { provide: RuleBook, useFactory: ruleBook, inject: [AUTH_OPTIONS, Container, ModuleRef] },
       { provide: Gate, useFactory: (ready, rules) => new Gate(ready, rules), inject: [AUTH_OPTIONS, RuleBook] },
       { provide: SECURITY_DESCRIBER, useFactory: securityDescriber, inject: [RuleBook] },
-      { provide: PasswordService, useFactory: (ready) => new PasswordService(ready.passwords), inject: [AUTH_OPTIONS] },
+      { provide: PasswordService, useFactory: () => new PasswordService(passwords) },
       ...(denyByDefault ? [{ provide: APP_GUARD, useExisting: Gate }] : []),
     ];
     return {

@@ -1,6 +1,6 @@
 import { expect, spyOn, test } from "bun:test";
 import { AuthModule, PasswordService } from "@dwex/auth";
-import { BadRequestException } from "@dwex/core";
+import { BadRequestException, Injectable, Module } from "@dwex/core";
 import { appStarter } from "../../test/apps.ts";
 
 const start = appStarter();
@@ -47,4 +47,17 @@ test("what cannot be a password is a 400 to hash, and never matches", async () =
     expect(await quick.verify(password, hash)).toBe(false);
   }
   expect(() => new PasswordService({ algorithm: "bcrypt", cost: 99 })).toThrow("from 4 to 31");
+});
+
+test("the service that loads users for AuthModule's factory may itself hash passwords", async () => {
+  @Injectable()
+  class Users {
+    constructor(readonly passwords: PasswordService) {}
+  }
+  @Module({ providers: [Users], exports: [Users] })
+  class UsersModule {}
+  const passwords = { algorithm: "bcrypt", cost: 4 };
+  const auth = AuthModule.forRootAsync({ passwords, imports: [UsersModule], inject: [Users], useFactory: () => ({}) });
+  const users = (await start({ imports: [auth] })).get(Users);
+  expect(await users.passwords.hash("secret")).toStartWith("$2b$04$");
 });
