@@ -1,8 +1,10 @@
 #!/usr/bin/env bun
 import { buildCommand } from "./build/command.ts";
 import { devCommand } from "./dev/command.ts";
+import { generateCommand } from "./generate/command.ts";
+import { graphCommand, routesCommand } from "./inspect/commands.ts";
 import { runCommandLine } from "./terminal/command-line.ts";
 
-const commands = [devCommand, buildCommand];
+const commands = [devCommand, buildCommand, generateCommand, routesCommand, graphCommand];
 
 process.exitCode = await runCommandLine(commands, process.argv.slice(2));

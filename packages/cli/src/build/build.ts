@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { cp, mkdir, mkdtemp, readdir, rename, rm } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { CliError } from "../errors.ts";
+import { inheritedEnvironment } from "../project/environment.ts";
 import {
   CLIENT_OUTPUT,
   frontEndSource,
@@ -30,6 +31,7 @@ export interface BuildOptions {
 }
 
 export async function build(options: BuildOptions): Promise<number> {
+  if (process.env.NODE_ENV !== "production") return rerunForProduction();
   const startedAt = performance.now();
   if (!options.compile && (options.outfile || options.target))
     throw new CliError("DWEX_CLI_USAGE", "--outfile and --target are for an executable.", "Add --compile.");
@@ -94,6 +96,12 @@ export async function build(options: BuildOptions): Promise<number> {
   } finally {
     await rm(aside, { recursive: true, force: true });
   }
+}
+
+/** Bun chose its .env files when it started, and the front end must get .env.production's values. */
+function rerunForProduction(): Promise<number> {
+  const env = { ...inheritedEnvironment(), NODE_ENV: "production" };
+  return Bun.spawn(process.argv, { env, stdio: ["inherit", "inherit", "inherit"] }).exited;
 }
 
 function assetPath(root: string, given: string): string {

@@ -69,7 +69,6 @@ async function loadPlugin(name: string, root: string): Promise<BunPlugin> {
 }
 
 async function buildWithVite(source: ViteSource, { outdir, base, sourcemap }: FrontEndPlan): Promise<void> {
-  process.env.NODE_ENV = "production";
   const { vite, settings } = await loadVite(source, base);
   const build = { outDir: outdir, emptyOutDir: false, reportCompressedSize: false, ...(sourcemap && { sourcemap }) };
   try {

@@ -14,6 +14,12 @@ export interface ServerPlan {
 
 const ADVICE = "Mend the import or install the package. If it is one that is never loaded, pass --external <package>.";
 
+/**
+ * Bun gives an imported file a path that holds only in the bundle's own folder, so each is marked and then anchored.
+ * The mark is as long as what replaces it, which keeps the source map true.
+ */
+const MARK = "__DWEX_BUNDLED__/";
+
 function settings({ entry, shipped, external }: ServerPlan): BuildConfig {
   const places = Object.entries(shipped).map(
     ([from, to]) => `${JSON.stringify(from)}:import.meta.dir+${JSON.stringify(`/${to}`)}`,
@@ -35,7 +41,9 @@ function settings({ entry, shipped, external }: ServerPlan): BuildConfig {
 /** Writes main.js into the plan's folder, to be moved to `destination`. */
 export async function bundleServer(plan: ServerPlan, destination: string): Promise<void> {
   const naming = { entry: "main.js", asset: "shipped/[name]-[hash].[ext]" };
-  await bundle("server", { ...settings(plan), outdir: plan.folder, naming }, ADVICE);
+  await bundle("server", { ...settings(plan), outdir: plan.folder, naming, publicPath: MARK }, ADVICE);
+  const main = Bun.file(join(plan.folder, "main.js"));
+  await main.write((await main.text()).replaceAll(`"${MARK}`, 'import.meta.dir+"/').replace(`=${MARK}`, "="));
   const file = Bun.file(join(plan.folder, "main.js.map"));
   const map: { sources: string[] } = await file.json();
   map.sources = map.sources.map((source) => relative(destination, resolve(plan.folder, source)));

@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import { CliError } from "../errors.ts";
 import { inheritedEnvironment } from "../project/environment.ts";
 import {
@@ -87,6 +87,10 @@ async function serve(options: DevOptions): Promise<void> {
     },
     async onOutcome(outcome) {
       if ("port" in outcome) return say(`Ready on ${paint("bold", url)}`);
+      // A file that failed to load is in no list of loaded ones.
+      for (const [, path = ""] of outcome.report.matchAll(/^\s+at (?:.* \()?(.+?):\d+:\d+/gm)) {
+        if (isAbsolute(path) && !path.includes("node_modules")) watcher.addFile(path);
+      }
       // The app never said which port it wants, and the failure should be seen in the browser too.
       if (!gateway.isOpen) await open(process.env.PORT);
       say(`${paint("red", "The app has stopped.")} Waiting for a change${url && `; see ${url}`}`);
@@ -97,7 +101,9 @@ async function serve(options: DevOptions): Promise<void> {
     SOURCE.test(path) &&
     !/(^|\/)(node_modules|dist|\.[^/]*)\//.test(pathFrom(root, path)) &&
     !(source && source.folder !== root && isWithin(source.folder, path));
-  watcher.addTree(dirname(entry), isServerSource);
+  // The root holds node_modules, which is too much to watch. What the app imports is added once it has run.
+  watcher.addTree(dirname(entry) === root ? join(root, "src") : dirname(entry), isServerSource);
+  watcher.addFile(entry);
   watcher.addTree(join(root, MIGRATIONS));
   for (const name of SETTINGS_FILES) watcher.addFile(join(root, name));
   for (const path of (options.watch ?? []).map((each) => resolve(each))) {

@@ -1,4 +1,4 @@
-import { type FSWatcher, readFileSync, statSync, watch } from "node:fs";
+import { existsSync, type FSWatcher, readdirSync, readFileSync, statSync, watch } from "node:fs";
 import { dirname, join } from "node:path";
 
 /** Editors and formatters write a file in several steps. */
@@ -33,6 +33,9 @@ export class Watcher implements Disposable {
       return path === folder;
     };
     open();
+    for (const name of existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: "utf8" }) : []) {
+      if (matters(join(folder, name))) this.#contents.set(join(folder, name), contentOf(join(folder, name)));
+    }
     this.#watch(dirname(folder), false, isReplaced, `${folder}/..`);
   }
 

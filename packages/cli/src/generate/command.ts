@@ -1,0 +1,16 @@
+import { command } from "../terminal/command-line.ts";
+
+export const generateCommand = command({
+  name: "generate",
+  alias: "g",
+  about: "Write a module, controller, service, guard or resource with its test, and register it",
+  operands: ["<kind>", "<name>"],
+  options: {
+    "dry-run": { short: "d", about: "Say what would be written, and write nothing" },
+    module: { short: "m", value: "file", about: "The module to register it in (the nearest)" },
+    flat: { about: "Make no folder for it" },
+    "no-test": { about: "Write no test" },
+    "skip-import": { about: "Register it nowhere" },
+  },
+  run: async (options, [kind = "", name = ""]) => (await import("./generate.ts")).generate(kind, name, options),
+});

@@ -1,0 +1,129 @@
+import type { Names } from "./names.ts";
+
+/** What one `generate` makes. The files import each other with ".ts", double quotes and semicolons. */
+export interface Blueprint {
+  /** By name. */
+  readonly files: Readonly<Record<string, string>>;
+  readonly test: { readonly subject: string; readonly text: string };
+  readonly entry: {
+    readonly name: string;
+    readonly file: string;
+    readonly list: "imports" | "controllers" | "providers";
+  };
+}
+
+export function moduleBlueprint({ file, type }: Names): Blueprint {
+  const [name, subject] = [`${type}Module`, `${file}.module`];
+  const source = `import { Module } from "@dwex/core";
+
+@Module({})
+export class ${name} {}
+`;
+  const text = `import { expect, test } from "bun:test";
+import { Test } from "@dwex/testing";
+import { ${name} } from "./${subject}.ts";
+
+test("${name} can be wired on its own", async () => {
+  await using module = await Test.createTestingModule({ imports: [${name}] }).compile();
+
+  expect(module.get(${name})).toBeInstanceOf(${name});
+});
+`;
+  return { files: { [subject]: source }, test: { subject, text }, entry: { name, file: subject, list: "imports" } };
+}
+
+export function controllerBlueprint({ file, type }: Names): Blueprint {
+  const [name, subject] = [`${type}Controller`, `${file}.controller`];
+  const source = `import { Controller, Get } from "@dwex/core";
+
+@Controller("${file}")
+export class ${name} {
+  @Get()
+  list(): unknown[] {
+    return [];
+  }
+}
+`;
+  const text = `import { expect, test } from "bun:test";
+import { Test } from "@dwex/testing";
+import { ${name} } from "./${subject}.ts";
+
+test("GET /${file} answers with a list", async () => {
+  const module = await Test.createTestingModule({ controllers: [${name}] }).compile();
+  await using app = module.createDwexApplication();
+
+  const response = await app.fetch("/${file}");
+
+  expect(response.status).toBe(200);
+  expect(await response.json()).toEqual([]);
+});
+`;
+  return { files: { [subject]: source }, test: { subject, text }, entry: { name, file: subject, list: "controllers" } };
+}
+
+export function serviceBlueprint({ file, type }: Names): Blueprint {
+  const [name, subject] = [`${type}Service`, `${file}.service`];
+  const source = `import { Injectable } from "@dwex/core";
+
+@Injectable()
+export class ${name} {}
+`;
+  const text = `import { expect, test } from "bun:test";
+import { Test } from "@dwex/testing";
+import { ${name} } from "./${subject}.ts";
+
+test("${name} can be injected", async () => {
+  await using module = await Test.createTestingModule({ providers: [${name}] }).compile();
+
+  expect(module.get(${name})).toBeInstanceOf(${name});
+});
+`;
+  return { files: { [subject]: source }, test: { subject, text }, entry: { name, file: subject, list: "providers" } };
+}
+
+export function guardBlueprint({ file, type }: Names): Blueprint {
+  const [name, subject] = [`${type}Guard`, `${file}.guard`];
+  const source = `import { type CanActivate, type ExecutionContext, Injectable } from "@dwex/core";
+
+/** Lets a request through once something before it has set \`req.user\`. */
+@Injectable()
+export class ${name} implements CanActivate {
+  canActivate(context: ExecutionContext): boolean {
+    return Boolean(context.getRequest().user);
+  }
+}
+`;
+  const text = `import { expect, test } from "bun:test";
+import { Controller, Get, UseGuards } from "@dwex/core";
+import { Test } from "@dwex/testing";
+import { ${name} } from "./${subject}.ts";
+
+@Controller()
+@UseGuards(${name})
+class GuardedController {
+  @Get()
+  open(): string {
+    return "open";
+  }
+}
+
+async function statusFor(user: object | undefined): Promise<number> {
+  const module = await Test.createTestingModule({ controllers: [GuardedController] }).compile();
+  await using app = module.createDwexApplication();
+  app.use((req, _, next) => {
+    Object.assign(req, { user });
+    next();
+  });
+  return (await app.fetch("/")).status;
+}
+
+test("${name} lets a signed-in user through", async () => {
+  expect(await statusFor({ id: 1 })).toBe(200);
+});
+
+test("${name} refuses anyone else", async () => {
+  expect(await statusFor(undefined)).toBe(403);
+});
+`;
+  return { files: { [subject]: source }, test: { subject, text }, entry: { name, file: subject, list: "providers" } };
+}

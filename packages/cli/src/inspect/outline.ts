@@ -1,0 +1,46 @@
+/** An app as plain data: what `routes` and `graph` show, and what their --json prints. */
+export interface Outline {
+  readonly routes: readonly RouteOutline[];
+  /** The root comes first. Modules refer to each other by their place here, since names may repeat. */
+  readonly modules: readonly ModuleOutline[];
+  readonly mistakes: readonly MistakeOutline[];
+  /** What could not be known without constructing the app. */
+  readonly gaps: readonly string[];
+}
+
+export interface RouteOutline {
+  readonly method: string;
+  readonly path: string;
+  readonly handler: string;
+  /** Where it is chosen by something other than the path. */
+  readonly version?: string | undefined;
+  readonly hosts: readonly string[];
+  /** Each list is in the order in which it runs. */
+  readonly middleware: readonly { readonly name: string; readonly always: boolean }[];
+  readonly guards: readonly string[];
+  readonly interceptors: readonly string[];
+  readonly pipes: readonly string[];
+  readonly filters: readonly string[];
+}
+
+export interface ModuleOutline {
+  readonly name: string;
+  readonly global: boolean;
+  readonly imports: readonly number[];
+  readonly reexports: readonly number[];
+  readonly members: readonly MemberOutline[];
+  /** Providers that it asks for and cannot see, with the module that has each. */
+  readonly lacks: readonly { readonly name: string; readonly owner: number }[];
+}
+
+export interface MemberOutline {
+  readonly name: string;
+  readonly role: "controller" | "export" | "provider";
+  readonly faulty: boolean;
+}
+
+export interface MistakeOutline {
+  readonly code: string;
+  readonly message: string;
+  readonly module: number | undefined;
+}

@@ -1,0 +1,16 @@
+import { join } from "node:path";
+import { JsonFile } from "../source/json-file.ts";
+
+export interface Manifest {
+  readonly scripts?: Record<string, string>;
+  readonly dependencies?: Record<string, string>;
+  readonly devDependencies?: Record<string, string>;
+}
+
+export function readManifest(root: string): JsonFile<Manifest> {
+  return new JsonFile(join(root, "package.json"));
+}
+
+export function dependenciesOf({ dependencies, devDependencies }: Manifest): Record<string, string> {
+  return { ...devDependencies, ...dependencies };
+}
