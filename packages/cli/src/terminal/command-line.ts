@@ -2,7 +2,7 @@ import { parseArgs } from "node:util";
 import { CliError, EXIT_CODES } from "../errors.ts";
 import { columns, paint } from "./output.ts";
 
-interface Option {
+export interface Option {
   readonly about: string;
   /** What the help calls its value. An option without one is a switch. */
   readonly value?: string;
@@ -10,7 +10,7 @@ interface Option {
   readonly multiple?: true;
 }
 
-type Options = Record<string, Option>;
+export type Options = Record<string, Option>;
 
 type Values<Given extends Options> = {
   [Name in keyof Given]?: Given[Name] extends { value: string }
