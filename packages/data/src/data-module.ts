@@ -46,6 +46,7 @@ function connectionProvider(name: string): Provider {
     async useFactory(options: DataModuleOptions, container: Container, host: HttpHost, health?: HealthService) {
       claim(name, container);
       const rules = new RuleBook(container);
+      rules.assertSingletons();
       // Only rules ask who the user is, so an app without any does not pay for the context.
       if (!rules.isEmpty) host.useFirst(requestContextMiddleware());
       const connection = await Connection.open(name, options, rules);

@@ -1,6 +1,6 @@
 import { afterAll, afterEach, beforeAll, beforeEach, describe } from "bun:test";
 import { join } from "node:path";
-import { Test } from "@dwex/testing";
+import { DwexFactory, Logger, Module } from "@dwex/core";
 import { SQL } from "bun";
 import { scratch } from "../../../test/support/scratch.ts";
 import { serviceUrl } from "../../../test/support/services.ts";
@@ -15,6 +15,11 @@ async function runAt(url, statements) {
   await sql.unsafe(statements);
 }
 
+function recorder(lines) {
+  const levels = ["log", "warn", "error", "debug"];
+  return Object.fromEntries(levels.map((level) => [level, (message) => lines.push(`${level}: ${message}`)]));
+}
+
 /** Gives each test of the block an empty database, and closes the apps that it started. */
 export function useDatabase(dialect) {
   const schema = { sqlite, postgresql }[dialect];
@@ -25,20 +30,26 @@ export function useDatabase(dialect) {
     url: "",
     migrations: join(import.meta.dir, dialect, "drizzle"),
     Database: dialect === "sqlite" ? SqliteDatabase : PostgresDatabase,
-    async start({ imports = [], providers, controllers, ...options } = {}) {
+    logged: [],
+    async start({ imports = [], providers, controllers, appOptions, ...options } = {}) {
       const data = DataModule.forRoot({ url: bench.url, schema, migrations: bench.migrations, ...options });
-      const module = await Test.createTestingModule({ imports: [data, ...imports], providers, controllers }).compile();
-      const app = module.createDwexApplication({ logger: false });
+      @Module({ imports: [data, ...imports], providers, controllers })
+      class App {}
+      const app = await DwexFactory.create(App, { logger: recorder(bench.logged), ...appOptions });
       apps.push(app);
       await app.init();
       const connection = app.get(Connection);
       const [Users, Posts, Likes] = [schema.users, schema.posts, schema.likes].map((table) => connection.model(table));
       const db = app.get(bench.Database);
       const raw = (query) => (dialect === "sqlite" ? db.all(query) : db.execute(query).then((rows) => [...rows]));
-      return { app, connection, db, raw, Users, Posts, Likes };
+      return { app, connection, db, raw, Users, Posts, Likes, logged: bench.logged };
     },
   };
-  afterEach(() => Promise.all(apps.splice(0).map((app) => app.close())));
+  afterEach(async () => {
+    await Promise.all(apps.splice(0).map((app) => app.close()));
+    bench.logged = [];
+    Logger.overrideLogger(true);
+  });
   if (dialect === "sqlite") {
     beforeEach(() => {
       bench.url = join(scratch(), "data", "app.sqlite");

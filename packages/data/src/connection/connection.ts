@@ -16,7 +16,7 @@ import type { DataModuleOptions, MigrationOptions } from "./options.ts";
 import { type PostgresDatabase, postgresDatabase } from "./postgres-database.ts";
 import { type SqliteDatabase, sqliteDatabase } from "./sqlite-database.ts";
 import { targetOf } from "./target.ts";
-import { Transactions } from "./transactions.ts";
+import { type Runner, Transactions } from "./transactions.ts";
 
 const queryLog = new Logger("Query");
 
@@ -129,7 +129,7 @@ export class Connection {
     return new Ledger(this.#transactions, this.dialect, { table, schema: this.#migrations.schema ?? "drizzle" });
   }
 
-  #refusing(): SessionParts["runner"] {
+  #refusing(): Runner {
     const [right, wrong] = this.dialect === "sqlite" ? ["Sqlite", "Postgres"] : ["Postgres", "Sqlite"];
     const refuse = async (): Promise<never> => {
       throw failure(
@@ -138,6 +138,6 @@ export class Connection {
         `Inject ${right}Database, or correct the url.`,
       );
     };
-    return { execute: refuse, run: refuse };
+    return { execute: refuse, run: refuse, pinned: () => this.#refusing() };
   }
 }

@@ -9,12 +9,11 @@ import {
   type RelationalSchemaConfig,
   type TablesRelationalConfig,
 } from "drizzle-orm";
-import type { Executor } from "../drivers/driver.ts";
-import type { Transactions } from "./transactions.ts";
+import type { Runner } from "./transactions.ts";
 
 /** What a Drizzle instance of either dialect is made from. */
 export interface SessionParts {
-  readonly runner: Executor & Pick<Transactions, "run">;
+  readonly runner: Runner;
   readonly schema: Record<string, unknown> | undefined;
   readonly casing: Casing | undefined;
   readonly logger: Logger | undefined;

@@ -80,6 +80,22 @@ onBoth("Transactions", (bench) => {
     expect(await names(Users)).toEqual([]);
   });
 
+  test("Drizzle's tx stays in its transaction when it is handed to other work", async () => {
+    const { db, Users } = await bench.start();
+    const [handed, mayFail] = [Promise.withResolvers(), Promise.withResolvers()];
+    const work = db.transaction((tx) => {
+      handed.resolve(tx);
+      return mayFail.promise;
+    });
+    const tx = await handed.promise;
+    await tx.insert(users).values({ name: "elsewhere" });
+    await tx.transaction(() => tx.insert(users).values({ name: "nested" }));
+    expect([await tx.$count(users), await Users.total()]).toEqual([2, 0]);
+    mayFail.reject(new Error("undo"));
+    await failureOf(work);
+    expect(await Users.total()).toBe(0);
+  });
+
   test("a concurrent request neither sees a transaction nor joins it", async () => {
     const [written, mayFail, arrived] = [Promise.withResolvers(), Promise.withResolvers(), Promise.withResolvers()];
     @Controller()

@@ -17,8 +17,15 @@ interface Level {
   state: "open" | "committed" | "rolled back";
 }
 
+/** What a Drizzle instance runs on. */
+export interface Runner extends Executor {
+  run<T>(work: () => T | PromiseLike<T>, options?: BeginOptions): Promise<T>;
+  /** A runner that stays in the caller's transaction wherever it is taken, as Drizzle's `tx` should. */
+  pinned(): Runner;
+}
+
 /** Sends each statement to the transaction that its caller is in, if any. */
-export class Transactions implements Executor {
+export class Transactions implements Runner {
   readonly #storage = new AsyncLocalStorage<Level | undefined>();
   #running = 0;
   #onIdle: (() => void) | undefined;
@@ -44,6 +51,17 @@ export class Transactions implements Executor {
     const parent = this.#current();
     if (parent) return await parent.turns.during(() => this.#nested(parent, work));
     return await this.#tracked(() => this.#outermost(work, options));
+  }
+
+  pinned(): Runner {
+    const level = this.#storage.getStore();
+    const there = <T>(work: () => Promise<T>): Promise<T> =>
+      isWithin(this.#storage.getStore(), level) ? work() : this.#within(level, work);
+    return {
+      execute: (statement) => there(() => this.execute(statement)),
+      run: (work, options) => there(() => this.run(work, options)),
+      pinned: () => this.pinned(),
+    };
   }
 
   /** Settles once the task has run, or has been put off until the commit. */
@@ -161,6 +179,10 @@ export class Transactions implements Executor {
       if (--this.#running === 0) this.#onIdle?.();
     }
   }
+}
+
+function isWithin(level: Level | undefined, outer: Level | undefined): boolean {
+  return level === outer || (level !== undefined && isWithin(level.parent, outer));
 }
 
 /** Work that outlives a committed level, such as a timer's, belongs to the level around it, or to none. */

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
-import { dirname, isAbsolute, join, resolve } from "node:path";
+import { dirname, isAbsolute, join } from "node:path";
+import { shippedPath } from "@dwex/core";
 import { type Any, decodeText } from "@dwex/core/internal";
 import { DIALECT_NAMES, type Dialect } from "../drivers/driver.ts";
 import { failure, reasonOf } from "../errors.ts";
@@ -13,11 +14,11 @@ export interface Migration {
 
 const JOURNAL = "meta/_journal.json";
 
-/** In an executable, a relative path means the folder that `--asset` embedded, if there is one. */
+/** An executable may hold the folder: from `bun build --asset`, or from `dwex build`. */
 function locate(folder: string): string {
   const embedded = join(dirname(Bun.main), folder);
   const isEmbedded = Bun.isStandaloneExecutable && !isAbsolute(folder) && existsSync(join(embedded, JOURNAL));
-  return isEmbedded ? embedded : resolve(folder);
+  return isEmbedded ? embedded : shippedPath(folder);
 }
 
 function read<T>(file: string, solution: string, parse: (text: string) => T): T {

@@ -159,9 +159,9 @@ export function columnType(column: Column): ColumnType {
   }
 }
 
-export function columnJsonSchema(column: Column): JsonSchema {
-  const { schema } = columnType(column);
-  return column.notNull || !schema.type ? { ...schema } : { anyOf: [{ ...schema }, { type: "null" }] };
+export function columnJsonSchema(column: Column, refinement?: JsonSchema): JsonSchema {
+  const schema = { ...structuredClone(columnType(column).schema), ...refinement };
+  return column.notNull || Object.keys(schema).length === 0 ? schema : { anyOf: [schema, { type: "null" }] };
 }
 
 export function rowJsonSchema({ columns }: Shape, keys: readonly string[] = [...columns.keys()]): JsonSchema {

@@ -58,8 +58,21 @@ function keysOf({ columns }: Shape, names: readonly string[]): string {
   return keys.map(([key]) => key).join(" and ");
 }
 
+const tablesOfErrors = new WeakMap<object, Shape["table"]>();
+
 /** The HTTP exception for a failure that the values caused, and otherwise the error itself. No value is quoted. */
 export function asHttpError(error: unknown, shape: Shape): unknown {
+  const exception = exceptionFor(error, shape);
+  if (exception) tablesOfErrors.set(exception, shape.table);
+  return exception ?? error;
+}
+
+/** What `asHttpError` made for this table, naming only the columns that `shape` has. Other errors are left alone. */
+export function reworded(error: Any, shape: Shape): unknown {
+  return tablesOfErrors.get(error) === shape.table ? exceptionFor(error.cause, shape) : error;
+}
+
+function exceptionFor(error: unknown, shape: Shape): Error | undefined {
   const violation = violatedConstraint(error);
   const keys = keysOf(shape, violation?.columns ?? []);
   const options = { cause: error };
@@ -75,6 +88,6 @@ export function asHttpError(error: unknown, shape: Shape): unknown {
   }
   // SQLSTATE class 22 is a value that does not fit its type, and 54000 one that is too large for its index.
   const state = driverError(error)?.errno;
-  if (typeof state !== "string" || !/^(22|54000)/.test(state)) return error;
+  if (typeof state !== "string" || !/^(22|54000)/.test(state)) return undefined;
   return new BadRequestException(`A value does not fit its column in ${shape.name}`, options);
 }

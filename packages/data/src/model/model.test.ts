@@ -30,8 +30,8 @@ onBoth("A model", (bench) => {
     expect([await Users.total(), await Users.total({ id: { $nin: [1, 2, 3] } })]).toEqual([4, 1]);
   });
 
-  test("gives values back as they went in", async () => {
-    const { Posts, raw, db } = await bench.start();
+  test.each([true, false])("gives values back as they went in, with pool.prepare %p", async (prepare) => {
+    const { Posts, raw, db } = await bench.start({ pool: { prepare } });
     const values = {
       title: "'; -- 🙂",
       score: 1.5,

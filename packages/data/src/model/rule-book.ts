@@ -1,16 +1,28 @@
+import { Logger, Scope, type Type } from "@dwex/core";
 import { type Any, type Container, classOf, nodesOf, type ProviderNode } from "@dwex/core/internal";
-import type { Table } from "drizzle-orm";
+import { getTableName, type Table } from "drizzle-orm";
 import { failure } from "../errors.ts";
-import { type ModelRules, ruleRecords } from "./rules.ts";
+import { declaredRules, type ModelRules, ruleRecords } from "./rules.ts";
+
+const logger = new Logger("DataModule");
 
 interface Entry {
   readonly node: ProviderNode;
+  readonly type: Type;
   readonly table: Table;
-  readonly connection: string;
+  readonly connection: string | undefined;
+}
+
+/** The `@Rules` class behind a provider: its own, or the token that a factory or a value stands in for. */
+function rulesClassOf(node: ProviderNode): Type | undefined {
+  if (node.recipe.kind === "alias") return undefined;
+  const candidates = [classOf(node), node.token] as Type[];
+  return candidates.find((type) => typeof type === "function" && ruleRecords.inherited(type).length > 0);
 }
 
 /** Finds an app's `@Rules` providers. They are looked up and not injected, so that they can inject models themselves. */
 export class RuleBook {
+  readonly #reviewed = new WeakSet<Table>();
   #entries: Entry[] = [];
   #modulesRead = 0;
 
@@ -20,17 +32,40 @@ export class RuleBook {
     return this.#all().length === 0;
   }
 
+  /** Rules are shared by every caller, and are given the request instead. */
+  assertSingletons(): void {
+    const scoped = this.#all().find(({ node }) => node.perRequest || node.scope === Scope.TRANSIENT);
+    if (!scoped) return;
+    throw failure(
+      "DWEX_INVALID_RULES",
+      `${scoped.type.name} has @Rules, but is not a singleton.`,
+      "Give it no scope and inject nothing request-scoped: each rule is given the request and the user.",
+    );
+  }
+
   of(table: Table, connection: string): ModelRules<Any>[] {
-    const entries = this.#all().filter((entry) => entry.table === table && entry.connection === connection);
-    return entries.map(({ node }) => {
+    this.#warnOfUnprovided(table);
+    const entries = this.#all().filter(
+      (each) => each.table === table && (each.connection ?? connection) === connection,
+    );
+    return entries.map(({ node, type }) => {
       const instance = this.container.injector.peek(node);
       if (instance) return instance as ModelRules<Any>;
       throw failure(
         "DWEX_INVALID_RULES",
-        `A model was used, but its rules, ${classOf(node)?.name}, are not constructed yet or are not a singleton.`,
-        "Use models from onModuleInit on, and let rules inject nothing request-scoped: each rule is given the request.",
+        `A model was used, but its rules, ${type.name}, are not constructed yet.`,
+        "Use models from onModuleInit on, and not in a constructor or a factory.",
       );
     });
+  }
+
+  #warnOfUnprovided(table: Table): void {
+    if (this.#reviewed.has(table)) return;
+    this.#reviewed.add(table);
+    if (this.#all().some((entry) => entry.table === table)) return;
+    const names = new Set(declaredRules.own(table)?.map((type) => type.name));
+    if (names.size === 0) return;
+    logger.warn(`No rules apply to ${getTableName(table)}. Add ${[...names].join(" or ")} to a module's providers.`);
   }
 
   #all(): Entry[] {
@@ -38,12 +73,12 @@ export class RuleBook {
     // Modules can be loaded lazily.
     if (modules.length === this.#modulesRead) return this.#entries;
     this.#modulesRead = modules.length;
-    const seen = new Set<unknown>();
+    const seen = new Set<Type>();
     this.#entries = modules.flatMap(nodesOf).flatMap((node) => {
-      const type = classOf(node);
+      const type = rulesClassOf(node);
       if (!type || seen.has(type)) return [];
       seen.add(type);
-      return (ruleRecords.inherited(type)[0] ?? []).map((record) => ({ node, ...record }));
+      return (ruleRecords.inherited(type)[0] ?? []).map((record) => ({ node, type, ...record }));
     });
     return this.#entries;
   }

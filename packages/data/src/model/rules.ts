@@ -1,7 +1,7 @@
-import { type DwexRequest, Injectable } from "@dwex/core";
+import { type DwexRequest, Injectable, type Type } from "@dwex/core";
 import { type Any, Records } from "@dwex/core/internal";
 import type { Table } from "drizzle-orm";
-import { DEFAULT_CONNECTION } from "../connection/options.ts";
+import { failure } from "../errors.ts";
 import type { Change, NewRow, Row, Where } from "./query.ts";
 import { assertTable } from "./shape.ts";
 
@@ -48,13 +48,38 @@ export interface ModelRules<T extends Table, User = Any> {
   onEntityRemoved?(context: RuleContext<User> & { entity: Row<T> }): unknown;
 }
 
-export const ruleRecords = new Records<{ table: Table; connection: string }[]>(() => []);
+const RULE_NAMES = [
+  ...["authorizeAdd", "authorizeGet", "authorizeGetEntity", "authorizeUpdate", "authorizeUpdateEntity"],
+  ...["authorizeRemove", "authorizeRemoveEntity", "addFilter", "modifyOnAdd", "modifyOnUpdate"],
+  ...["onEntityAdded", "onEntityUpdated", "onEntityRemoved"],
+];
 
-/** Makes a provider's `ModelRules` methods govern every model of a table, throughout the app. */
-export function Rules(table: Table, { connection = DEFAULT_CONNECTION }: { connection?: string } = {}): ClassDecorator {
+export const ruleRecords = new Records<{ table: Table; connection: string | undefined }[]>(() => []);
+
+/** The classes that have been declared for a table, whether or not an app provides them. */
+export const declaredRules = new Records<Type[]>(() => []);
+
+/** Every rule is optional, so the compiler cannot see that `authorizeDelete` would never run. */
+function refuseMisspelt(type: Type): void {
+  const isRuleLike = /^(authori[sz]e(Add|Create|Get|Find|Read|Update|Patch|Remove|Delete)|addFilter|modifyOn|onEntity)/;
+  const name = Object.getOwnPropertyNames(type.prototype).find(
+    (key) => isRuleLike.test(key) && !RULE_NAMES.includes(key),
+  );
+  if (name === undefined) return;
+  throw failure(
+    "DWEX_INVALID_RULES",
+    `${type.name}.${name} looks like a rule, but is none and would never run.`,
+    `Name it one of ${RULE_NAMES.join(", ")}, or make it #private.`,
+  );
+}
+
+/** Makes a provider's `ModelRules` methods govern every model of a table: on all connections, unless one is named. */
+export function Rules(table: Table, { connection }: { connection?: string } = {}): ClassDecorator {
   assertTable(table, "@Rules");
-  return (type) => {
+  return (type: Any) => {
     Injectable()(type);
+    refuseMisspelt(type);
     ruleRecords.edit(type).push({ table, connection });
+    declaredRules.edit(table).push(type);
   };
 }

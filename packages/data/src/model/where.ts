@@ -59,7 +59,7 @@ class Compilation {
   group(where: unknown, depth: number): SQL | undefined {
     if (depth > LIMITS.depth) this.#refuse(`is nested more than ${LIMITS.depth} deep`, "Flatten it.");
     // In brackets, or an "or" in it would escape the conditions that rules add.
-    if (is(where, SQL)) return this.#counted(sql`(${where})`);
+    if (!isPlainObject(where) && is(where, SQL)) return this.#counted(sql`(${where})`);
     if (!isPlainObject(where)) this.#refuse("is not an object", "Write it like { id: 1 }.");
     const parts = Object.entries(where).map(([key, value]) =>
       key === "$or" || key === "$and" ? this.#junction(key, value, depth) : this.#column(key, value),
