@@ -2,8 +2,9 @@ import type { Mistake } from "@dwex/core";
 import { isObject, isSchema, namesIn, parsePath } from "@dwex/core/internal";
 import type { Endpoint } from "../contract.ts";
 import { mistake } from "./catalogue.ts";
-import { fieldKinds } from "./field-kinds.ts";
 import { PARTS } from "./request-input.ts";
+import { successStatus } from "./results.ts";
+import { shapeOf } from "./shape.ts";
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"];
 
@@ -20,12 +21,6 @@ export function endpointMistakes(endpoint: Endpoint, handler: string): Mistake[]
   return [...problemsOf(endpoint)].map(([problem, solution]) =>
     mistake("DWEX_CONTRACT_INVALID", `${subject} ${problem}.`, solution),
   );
-}
-
-/** The status of a plain result. */
-export function successStatus({ events, responses = {} }: Endpoint): number | undefined {
-  const statuses = Object.keys(responses).map(Number);
-  return events ? 200 : statuses.find((status) => status >= 200 && status < 300);
 }
 
 function* problemsOf(endpoint: Endpoint): Generator<Problem> {
@@ -45,7 +40,7 @@ function* problemsOf(endpoint: Endpoint): Generator<Problem> {
   if (body && method === "GET") yield ["has a body, which GET cannot send", "Use 'query', or another method."];
   if (!body && endpoint.contentType) yield ["has a contentType but no body", "Add a schema under 'body'."];
 
-  for (const name of headers ? fieldKinds(headers).keys() : []) {
+  for (const name of headers ? shapeOf(headers).fields.keys() : []) {
     if (name !== name.toLowerCase()) yield [`names the header ${name}`, `Write it as "${name.toLowerCase()}".`];
   }
   if (/[{?]|\*(?![A-Za-z_$])/.test(path)) {
@@ -55,7 +50,7 @@ function* problemsOf(endpoint: Endpoint): Generator<Problem> {
     ];
   }
   const inPath = parsePath(path)[0]?.segments.flatMap(namesIn) ?? [];
-  const inSchema = params ? [...fieldKinds(params).keys()] : [];
+  const inSchema = params ? [...shapeOf(params).fields.keys()] : [];
   if (inSchema.length > 0 && new Set(inPath).symmetricDifference(new Set(inSchema)).size > 0) {
     yield [
       `has (${inPath.join(", ")}) in its path but (${inSchema.join(", ")}) in 'params'`,

@@ -26,10 +26,10 @@ export async function readForm(req: DwexRequest, limit: number): Promise<Fields>
 }
 
 /** While `isReceiving`, a slow client is held to the app's body time-out and not to the handler's. */
-async function receive(req: DwexRequest, limit: number): Promise<Uint8Array> {
+async function receive(req: DwexRequest, limit: number): Promise<Uint8Array<ArrayBuffer>> {
   req.res.isReceiving = true;
   try {
-    return await readBytes(req, limit);
+    return (await readBytes(req, limit)) as Uint8Array<ArrayBuffer>;
   } catch (cause) {
     throw cause instanceof HttpException ? cause : new BadRequestException("The request body was cut short", { cause });
   } finally {

@@ -11,10 +11,10 @@ import {
 import { type MemberKey, parameterRecords, parseSize, Records, reportMistakes } from "@dwex/core/internal";
 import type { Endpoint } from "../contract.ts";
 import { mistake } from "./catalogue.ts";
-import { endpointMistakes, successStatus } from "./check-endpoint.ts";
+import { endpointMistakes } from "./check-endpoint.ts";
 import type { Handler } from "./handler-types.ts";
-import { noBody, sentAsJson } from "./json-result.ts";
 import { inputReader, inputSchema, PARTS } from "./request-input.ts";
+import { mediaTypeOf, noBody, sentAsJson, successStatus } from "./results.ts";
 
 /** Options of `@Implement`. `heartbeat` and `maxPendingDataLength` are those of `@Sse`. */
 export interface ImplementOptions extends Omit<SseOptions, "method"> {
@@ -80,10 +80,7 @@ function recordInput(endpoint: Endpoint, uploadLimit: number, owner: object, key
 /** What `@dwex/openapi` cannot learn from the route table. */
 function operationOf(endpoint: Endpoint): object {
   const { summary, description, tags, operationId, deprecated, contentType, responses = {} } = endpoint;
-  const mediaTypes = Object.entries(responses).map(([status, schema]) => [
-    status,
-    schema && ("mediaType" in schema ? schema.mediaType : "application/json"),
-  ]);
+  const mediaTypes = Object.entries(responses).map(([status, schema]) => [status, schema && mediaTypeOf(schema)]);
   return {
     operation: { summary, description, tags, operationId, deprecated },
     consumes: contentType ?? "application/json",

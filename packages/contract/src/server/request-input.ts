@@ -2,8 +2,9 @@ import type { DwexRequest } from "@dwex/core";
 import { type Any, after, type Eventual } from "@dwex/core/internal";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Endpoint } from "../contract.ts";
-import { decoderFor, type Fields } from "./decode.ts";
+import { type Fields, fieldDecoder, jsonDecoder } from "./decode.ts";
 import { readForm } from "./form.ts";
+import { replier } from "./results.ts";
 
 export const PARTS = ["params", "query", "headers", "body"] as const;
 
@@ -11,23 +12,22 @@ const splitHeader = (list: string): string[] => list.split(",").map((item) => it
 
 /** Gathers what a handler's first parameter holds, before its schemas have seen it. */
 export function inputReader(endpoint: Endpoint, uploadLimit: number): (req: DwexRequest) => Eventual<Fields> {
-  const params = endpoint.params && decoderFor(endpoint.params);
-  const query = endpoint.query && decoderFor(endpoint.query);
-  const headers = endpoint.headers && decoderFor(endpoint.headers, splitHeader);
-  const form = endpoint.contentType === "multipart/form-data" && endpoint.body && decoderFor(endpoint.body);
+  const params = endpoint.params && fieldDecoder(endpoint.params);
+  const query = endpoint.query && fieldDecoder(endpoint.query);
+  const headers = endpoint.headers && fieldDecoder(endpoint.headers, splitHeader);
+  const form = endpoint.contentType === "multipart/form-data" && endpoint.body && fieldDecoder(endpoint.body);
+  const json = !form && endpoint.body && jsonDecoder(endpoint.body);
+  const replyOn = replier(endpoint);
   return (req) => {
     const { depth } = req.app.limits;
     const input: Fields = {
       params: params ? params(req.params, depth) : req.params,
-      reply: (status: number, body: unknown) => {
-        req.res.status(status);
-        return body;
-      },
+      reply: replyOn(req.res),
     };
     if (query) input.query = query(req.query, depth);
     if (headers) input.headers = headers(req.headers, depth);
     if (form) return readForm(req, uploadLimit).then((fields) => ({ ...input, body: form(fields, depth) }));
-    if (endpoint.body) input.body = req.body;
+    if (json) input.body = json(req.body);
     return input;
   };
 }

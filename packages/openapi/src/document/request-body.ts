@@ -21,18 +21,20 @@ export function requestBodyOf(subject: Subject, describer: Describer): RequestBo
   let schema = namesType(given) ? describer.options(given) : describer.options(given, bodySchema(records, describer));
   const holdsFiles = hasFiles(schema, describer);
   if (uploads && !holdsFiles) schema = withUploads(schema, uploads, subject, describer);
-  const isOpaque = isRaw && Object.keys(schema).length === 0;
-  const usual =
-    uploads || holdsFiles ? "multipart/form-data" : isOpaque ? "application/octet-stream" : "application/json";
+  if (isRaw && Object.keys(schema).length === 0) schema = BINARY;
+  const usual = uploads || holdsFiles ? "multipart/form-data" : mediaTypeOf(schema);
   const mediaTypes = consumes.length > 0 ? consumes : [declared?.consumes ?? usual];
   const mayBeAbsent = records.length > 0 && records.every((record) => record.schema && isOptional(record.schema));
   return {
     description,
     required: required ?? !mayBeAbsent,
-    content: Object.fromEntries(
-      mediaTypes.map((type) => [type, { schema: isOpaque ? BINARY : schema, examples, encoding }]),
-    ),
+    content: Object.fromEntries(mediaTypes.map((type) => [type, { schema, examples, encoding }])),
   };
+}
+
+function mediaTypeOf({ type, format }: Json): string {
+  if (format === "binary") return "application/octet-stream";
+  return type === "string" ? "text/plain" : "application/json";
 }
 
 /** `@Body()` is the whole of it, and each `@Body("name")` one property. */

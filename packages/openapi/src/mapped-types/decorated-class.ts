@@ -2,7 +2,7 @@ import type { Abstract, Type } from "@dwex/core";
 import { type Any, missingPeer } from "@dwex/core/internal";
 import { propertyRecords } from "../decorators/property.ts";
 import { classProperties } from "../schemas/class-properties.ts";
-import { rulesOf, validatorStorage } from "../schemas/class-validator.ts";
+import { rulesOf, transformerStorage, validatorStorage } from "../schemas/class-validator.ts";
 
 type Keeps = (key: string) => boolean;
 
@@ -70,14 +70,5 @@ function copyTransformations(source: Abstract, target: Type, keeps: Keeps): void
       copied.set(key, moved);
     }
     byClass.set(target, copied);
-  }
-}
-
-function transformerStorage(): Any {
-  try {
-    return require("class-transformer/cjs/storage").defaultMetadataStorage;
-  } catch {
-    // An app without the package has recorded nothing with it.
-    return undefined;
   }
 }

@@ -11,6 +11,15 @@ export function validatorStorage(): MetadataStorage | undefined {
   return (globalThis as Any).classValidatorMetadataStorage;
 }
 
+export function transformerStorage(): Any {
+  try {
+    return require("class-transformer/cjs/storage").defaultMetadataStorage;
+  } catch {
+    // An app without the package has recorded nothing with it.
+    return undefined;
+  }
+}
+
 export function rulesOf(type: Abstract): Rule[] {
   return validatorStorage()?.getTargetValidationMetadatas(type, "", true, false) ?? [];
 }
@@ -56,4 +65,10 @@ export function keywordsOf(rules: readonly Rule[]): { own: Json; items: Json } {
 /** `@IsOptional` and `@ValidateIf`. */
 export function isConditional({ type }: Rule): boolean {
   return type === "conditionalValidation";
+}
+
+/** The class that `@Type` names for a property under `@ValidateNested`. */
+export function nestedType(type: Abstract, rules: readonly Rule[]): Abstract | undefined {
+  const rule = rules.find((each) => each.type === "nestedValidation");
+  return rule && transformerStorage()?.findTypeMetadata(type, rule.propertyName)?.typeFunction?.();
 }

@@ -20,6 +20,8 @@ const BUILT_IN = new Map<unknown, Json>([
   [Array, { type: "array", items: {} }],
   [File, BINARY],
   [Blob, BINARY],
+  [Buffer, BINARY],
+  [Uint8Array, BINARY],
   ["file", BINARY],
   // What the compiler writes down for a union or an interface.
   [Object, {}],
