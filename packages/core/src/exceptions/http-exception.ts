@@ -17,7 +17,11 @@ export class HttpException extends Error {
   private readonly status: number;
 
   constructor(response: string | Record<string, Any>, status: number, options?: HttpExceptionOptions) {
+    // Walking the stack is most of what an exception costs. A 4xx is an answer and not a fault, so it keeps only its top.
+    const { stackTraceLimit } = Error;
+    if (status < 500) Error.stackTraceLimit = Math.min(stackTraceLimit, 2);
     super(messageOf(response, new.target.name));
+    Error.stackTraceLimit = stackTraceLimit;
     this.name = new.target.name;
     this.response = response;
     this.status = status;

@@ -4,11 +4,12 @@ type Listener = AnyFunction & { listener?: AnyFunction };
 
 /** The part of Node's `EventEmitter` that middleware and streams use. It costs nothing until someone listens. */
 export class Emitter {
-  #listeners: Map<string, Listener[]> | undefined;
+  // Declared only: an initialiser shared by requests and responses would run, unoptimised, for each of both.
+  declare private byEvent: Map<string, Listener[]> | undefined;
 
   on(event: string, listener: AnyFunction): this {
-    this.#listeners ??= new Map();
-    this.#listeners.set(event, [...(this.#listeners.get(event) ?? []), listener]);
+    this.byEvent ??= new Map();
+    this.byEvent.set(event, [...(this.byEvent.get(event) ?? []), listener]);
     return this;
   }
 
@@ -25,8 +26,8 @@ export class Emitter {
   }
 
   removeListener(event: string, listener: AnyFunction): this {
-    const kept = this.#listeners?.get(event)?.filter((each) => each !== listener && each.listener !== listener);
-    if (kept) this.#listeners?.set(event, kept);
+    const kept = this.byEvent?.get(event)?.filter((each) => each !== listener && each.listener !== listener);
+    if (kept) this.byEvent?.set(event, kept);
     return this;
   }
 
@@ -41,7 +42,7 @@ export class Emitter {
   }
 
   listeners(event: string): AnyFunction[] {
-    return this.#listeners?.get(event) ?? [];
+    return this.byEvent?.get(event) ?? [];
   }
 
   listenerCount(event: string): number {

@@ -66,7 +66,11 @@ export class OutgoingHeaders extends Emitter {
   }
 
   removeHeader(name: string): void {
-    const key = name.toLowerCase();
+    this.forget(name.toLowerCase());
+  }
+
+  /** @internal */
+  protected forget(key: string): void {
     if (this.shared && Object.hasOwn(this.shared.values, key)) {
       this.own = new Map(Object.entries(this.getHeaders()));
       this.shared = undefined;

@@ -47,6 +47,8 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
   /** Whether `end` has been called. */
   writableEnded = false;
   /** @internal */
+  slot = 0;
+  /** @internal */
   waited = 0;
   /** @internal */
   isReceiving = false;
@@ -202,7 +204,8 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
 
   /** @internal Forgets the headers of a body that an error replaces. */
   discardEntity(): void {
-    if (this.own || this.shared) for (const name of ENTITY_HEADERS) this.removeHeader(name);
+    if (!this.own && !this.shared) return;
+    for (const name of ENTITY_HEADERS) this.forget(name);
   }
 
   /** @internal What to hand to Bun: the response itself if the app has already answered. */
@@ -266,6 +269,7 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     this.#response = response;
     if (!this.#deliver) return;
     this.#deliver(response);
+    this.#deliver = undefined;
     this.traffic.release(this);
   }
 

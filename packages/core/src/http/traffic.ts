@@ -2,6 +2,8 @@ import type { HttpSettings } from "./settings.ts";
 
 /** A response that has not begun. */
 export interface Pending {
+  /** Its place in the list, which makes leaving cheaper than it is from a Set. */
+  slot: number;
   /** Milliseconds spent in the current phase. */
   waited: number;
   /** Whether the phase is the client sending its body, rather than the app answering. */
@@ -12,7 +14,7 @@ export interface Pending {
 
 /** What an app has in flight: answers that are awaited, and event streams. */
 export class Traffic {
-  readonly #pending = new Set<Pending>();
+  readonly #pending: Pending[] = [];
   readonly #eventStreams = new Set<{ end(): void }>();
   #timer: Timer | undefined;
   #onQuiet: (() => void) | undefined;
@@ -22,16 +24,23 @@ export class Traffic {
 
   /** One timer sweeps every wait, since a timer for each request would cost more than the rest of a quick one. */
   watch(pending: Pending): void {
-    this.#pending.add(pending);
-    if (this.#timer) return;
+    pending.slot = this.#pending.push(pending) - 1;
+    if (!this.#timer) this.#startSweeping();
+  }
+
+  #startSweeping(): void {
     const { bodyTimeout, responseTimeout } = this.settings.limits;
     const tick = Math.max(5, Math.min(1000, (bodyTimeout || Infinity) / 4, (responseTimeout || Infinity) / 4));
     this.#timer = setInterval(() => this.#sweep(tick), tick).unref();
   }
 
   release(pending: Pending): void {
-    this.#pending.delete(pending);
-    if (this.#onQuiet && this.#pending.size === 0) this.#onQuiet();
+    const last = this.#pending.pop() as Pending;
+    if (last !== pending) {
+      this.#pending[pending.slot] = last;
+      last.slot = pending.slot;
+    }
+    if (this.#onQuiet && this.#pending.length === 0) this.#onQuiet();
   }
 
   /** Event streams never finish by themselves, so `drain` ends them. */
@@ -46,7 +55,7 @@ export class Traffic {
 
   /** Waits for the awaited answers, and then ends the event streams. */
   async drain(): Promise<void> {
-    if (this.#pending.size > 0) {
+    if (this.#pending.length > 0) {
       await new Promise<void>((resolve) => {
         this.#onQuiet = resolve;
       });
@@ -57,12 +66,12 @@ export class Traffic {
 
   /** Gives up on whatever is still in flight. */
   abandon(): void {
-    for (const pending of this.#pending) pending.expire();
+    for (const pending of [...this.#pending]) pending.expire();
   }
 
   #sweep(tick: number): void {
     const { bodyTimeout, responseTimeout } = this.settings.limits;
-    for (const pending of this.#pending) {
+    for (const pending of [...this.#pending]) {
       const limit = pending.isReceiving ? bodyTimeout : responseTimeout;
       // Compared before it grows: the first tick may come at once, and no limit may end early.
       if (limit > 0 && pending.waited >= limit) pending.expire();
@@ -70,7 +79,7 @@ export class Traffic {
       else pending.keepConnection();
       pending.waited += tick;
     }
-    if (this.#pending.size > 0) return;
+    if (this.#pending.length > 0) return;
     clearInterval(this.#timer);
     this.#timer = undefined;
   }

@@ -19,11 +19,11 @@ export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown>
 /** What a value, a thenable or an Observable (its last value) comes to. */
 export function outcomeOf(value: unknown): Eventual<unknown> {
   const adopted = adopt(value);
-  return adopted instanceof Promise ? adopted.then(lastValue) : lastValue(adopted);
+  if (adopted instanceof Promise) return adopted.then(outcomeOf);
+  return isObservable(adopted) ? lastValue(adopted) : adopted;
 }
 
-function lastValue(value: unknown): Eventual<unknown> {
-  if (!isObservable(value)) return value;
+function lastValue(value: Subscribable<unknown>): Promise<unknown> {
   return new Promise((resolve, reject) => {
     let last: unknown;
     value.subscribe({

@@ -4,7 +4,7 @@ import { adopt } from "../language/eventual.ts";
 import type { Type } from "../language/types.ts";
 import { StandardSchemaValidationPipe } from "../validation/standard-schema-pipe.ts";
 import { type Bound, bindInstance, using } from "./bound.ts";
-import type { CallContext, Step } from "./context.ts";
+import type { Step } from "./context.ts";
 
 /** How a transport reads one parameter. */
 export interface Source {
@@ -37,28 +37,4 @@ export function argumentStep(
 
 function checksSchemas({ prototype }: Bound<PipeTransform>): boolean {
   return prototype === StandardSchemaValidationPipe.prototype || prototype instanceof StandardSchemaValidationPipe;
-}
-
-/** Gathers the arguments one at a time, last first: as in NestJS, the last bad one is the one reported. */
-export function gather(steps: readonly Step[], context: CallContext): unknown[] | Promise<unknown[]> {
-  return gatherFrom(steps.length - 1, steps, context, new Array(steps.length));
-}
-
-function gatherFrom(
-  start: number,
-  steps: readonly Step[],
-  context: CallContext,
-  values: unknown[],
-): unknown[] | Promise<unknown[]> {
-  for (let index = start; index >= 0; index--) {
-    const value = (steps[index] as Step)(context);
-    if (value instanceof Promise) {
-      return value.then((ready) => {
-        values[index] = ready;
-        return gatherFrom(index - 1, steps, context, values);
-      });
-    }
-    values[index] = value;
-  }
-  return values;
 }

@@ -9,12 +9,13 @@ import { adopt } from "../language/eventual.ts";
 import { outcomeOf } from "../language/observable.ts";
 import { type Any, remember, type Type } from "../language/types.ts";
 import type { HandlerPlan } from "../routes/handler-plan.ts";
-import { argumentStep, gather, type Source } from "./arguments.ts";
-import { type Bound, bindInstance, bindNode, using } from "./bound.ts";
+import { argumentStep, type Source } from "./arguments.ts";
+import { type Bound, bindInstance, bindNode } from "./bound.ts";
 import type { CallContext, CallSite, Step } from "./context.ts";
 import { filterFinder, type Rescue } from "./filters.ts";
 import { withGuards } from "./guards.ts";
 import { withInterceptors } from "./interceptors.ts";
+import { invoker } from "./invoke.ts";
 
 /** What the pipeline needs to know of HTTP, WebSockets, messages or GraphQL. */
 export interface Transport {
@@ -24,6 +25,8 @@ export interface Transport {
   source(parameter: ParameterRecord): Source | undefined;
   /** An Observable or async iterable result is a stream of results, not a wait for the last. */
   readonly streams?: boolean;
+  /** The transport waits for an Observable's last value itself, which spares every async call a promise. */
+  readonly settlesResults?: boolean;
   /** What a guard's refusal throws. A `ForbiddenException` by default. */
   readonly refusal?: () => Error;
   /** Runs once the guards have passed. */
@@ -82,10 +85,10 @@ export class PipelineCompiler {
     }
     const { streams = false, admitted, refusal = forbidden } = transport;
     const inner = withInterceptors(interceptors, streams, invoker(bindNode(node, this.container.injector), key, steps));
-    const settle = streams ? adopt : outcomeOf;
+    const settle = streams || transport.settlesResults ? undefined : outcomeOf;
     const proceed: Step = (context) => {
       admitted?.(context);
-      return settle(inner(context));
+      return settle ? settle(inner(context)) : inner(context);
     };
     return {
       site: {
@@ -95,7 +98,7 @@ export class PipelineCompiler {
         pattern: transport.pattern,
         resolve: this.#resolver(node.module),
       },
-      call: withGuards(guards, refusal, proceed),
+      call: withGuards(guards, refusal, admitted || settle ? proceed : inner),
       admit: withGuards(guards, refusal, nothing),
       filterFor: filterFinder(filters),
       isObserved:
@@ -159,16 +162,4 @@ function sourceOf(parameter: ParameterRecord, transport: Transport, plan: Handle
     "",
     "Solution: Use one of that transport's own parameter decorators.",
   );
-}
-
-function invoker(controller: Bound<Any>, key: PropertyKey, steps: readonly Step[]): Step {
-  if (steps.length === 0) {
-    const call = using(controller, (instance, _, __: undefined) => adopt(instance[key]()));
-    return (context) => call(context, undefined);
-  }
-  const call = using(controller, (instance, _, values: unknown[]) => adopt(instance[key](...values)));
-  return (context) => {
-    const values = gather(steps, context);
-    return values instanceof Promise ? values.then((ready) => call(context, ready)) : call(context, values);
-  };
 }

@@ -27,12 +27,17 @@ export class CallContext implements ExecutionContext {
 
   constructor(
     private readonly site: CallSite,
-    readonly args: Any[],
+    /** Where absent, they are HTTP's: the request, the response and `next`. */
+    private readonly given: Any[] | undefined,
     /** What `getRequest()` gives. */
     readonly request: Any,
     /** Where absent, the request's own scope is used. Whoever passes one disposes of it. */
     private readonly ownScope?: RequestScope,
   ) {}
+
+  get args(): Any[] {
+    return this.given ?? [this.request, this.getResponse(), this.getNext()];
+  }
 
   get scope(): RequestScope {
     return this.ownScope ?? (ContextIdFactory.getByRequest(this.request) as RequestScope);

@@ -4,9 +4,13 @@ export type Params = Record<string, string | string[]>;
 
 /** The segments of a URL's path. One trailing slash makes no difference. */
 export function splitPath(path: string): string[] {
-  const segments = path.split("/");
-  segments.shift();
-  if (segments[segments.length - 1] === "") segments.pop();
+  const segments: string[] = [];
+  for (let start = 1; start < path.length; ) {
+    const slash = path.indexOf("/", start);
+    const end = slash === -1 ? path.length : slash;
+    segments.push(path.slice(start, end));
+    start = end + 1;
+  }
   return segments;
 }
 

@@ -49,6 +49,17 @@ export class Matcher<T extends Routable> {
     for (const group of this.groups) if (group.length > 1) group.sort((a, b) => precedence(b) - precedence(a));
   }
 
+  /** The most segments that follow any one path. */
+  get width(): number {
+    const branches = [this.#root];
+    let widest = 0;
+    for (const { literals, param } of branches) {
+      widest = Math.max(widest, literals.size);
+      branches.push(...literals.values(), ...(param ? [param] : []));
+    }
+    return widest;
+  }
+
   /** The entries of every method. */
   match(path: readonly string[]): T[] {
     const found: T[] = [];

@@ -2,6 +2,8 @@ import { type Matcher, type Routable, serves } from "../routes/matcher.ts";
 import { format, type Segment } from "../routes/pattern.ts";
 
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"] as const;
+/** Bun compares a segment with its siblings one by one. Past this many, the matcher's hash lookup is the faster. */
+const WIDEST = 128;
 const RANKS: Record<Segment["kind"], number> = { literal: 0, mixed: 1, param: 2, wildcard: 3 };
 
 /**
@@ -10,6 +12,7 @@ const RANKS: Record<Segment["kind"], number> = { literal: 0, mixed: 1, param: 2,
  */
 export function nativeRoutes<T extends Routable>(matcher: Matcher<T>): Map<string, Map<string, T | undefined>> {
   const table = new Map<string, Map<string, T | undefined>>();
+  if (matcher.width > WIDEST) return table;
   const put = (entry: T, method: string, value: T | undefined): void => {
     const path = format(entry.pattern.segments);
     table.set(path, (table.get(path) ?? new Map()).set(method, value));

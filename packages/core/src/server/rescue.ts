@@ -8,7 +8,7 @@ import { CallContext, type CallSite } from "../pipeline/context.ts";
 import { attempt, type Failure } from "./endpoint.ts";
 
 export function httpContext(site: CallSite, req: DwexRequest): CallContext {
-  return new CallContext(site, [req, req.res, req.next], req);
+  return new CallContext(site, undefined, req);
 }
 
 /** Gives an error to the filter that catches it. What no filter takes, or a filter throws, gets the default answer. */

@@ -3,6 +3,8 @@ import { hasRoom } from "../http/event-stream.ts";
 import { HeaderSet } from "../http/header-set.ts";
 import type { DwexRequest } from "../http/request.ts";
 import type { DwexResponse } from "../http/response.ts";
+import { after } from "../language/eventual.ts";
+import { isObservable, outcomeOf } from "../language/observable.ts";
 import { isObject } from "../language/types.ts";
 import type { PipelineCompiler } from "../pipeline/compiler.ts";
 import type { CallContext } from "../pipeline/context.ts";
@@ -25,6 +27,7 @@ export function routeEndpoint(
     name: "http",
     source: httpSource,
     streams: sse !== undefined,
+    settlesResults: true,
     admitted: preparer(route),
   });
   const { site, call } = compiled;
@@ -33,7 +36,10 @@ export function routeEndpoint(
 
   const finish = (req: DwexRequest, result: unknown): void => {
     try {
-      const sending = reply(req.res, result);
+      const sending =
+        !sse && isObservable(result)
+          ? after(outcomeOf(result), (last) => reply(req.res, last))
+          : reply(req.res, result);
       if (sending instanceof Promise) sending.catch((error) => fail(error, req));
     } catch (error) {
       fail(error, req);

@@ -24,7 +24,7 @@ import { NewUser, type NewUserInput } from "../user-schema.ts";
 @Injectable()
 class TokenGuard implements CanActivate {
   canActivate(context: ExecutionContext): boolean {
-    return context.getRequest().headers.authorization === TOKEN;
+    return context.getRequest().get("authorization") === TOKEN;
   }
 }
 

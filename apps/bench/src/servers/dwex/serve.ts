@@ -12,7 +12,7 @@ import { hostname, port, resourcesAfter, resourcesBefore, siteRoot, withMiddlewa
 import { resourceModule } from "./resource.module.ts";
 
 function echoRequestId(req: DwexRequest, res: DwexResponse, next: NextFunction): void {
-  res.setHeader("x-request-id", req.headers["x-request-id"] ?? "none");
+  res.setHeader("x-request-id", req.get("x-request-id") ?? "none");
   next();
 }
 
