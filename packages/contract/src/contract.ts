@@ -43,7 +43,10 @@ export type InputOf<Schema> = Schema extends StandardSchemaV1 ? StandardSchemaV1
 export type OutputOf<Schema> = Schema extends StandardSchemaV1 ? StandardSchemaV1.InferOutput<Schema> : undefined;
 export type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 
-export type ResponsesOf<E> = E extends { responses: infer Responses } ? Responses : Record<never, never>;
+/** A status that came from a spread, or was written in quotes, is a string key, and must be a number. */
+export type ResponsesOf<E> = E extends { responses: infer Given }
+  ? { [Key in keyof Given as Key extends `${infer Status extends number}` ? Status : Key]: Given[Key] }
+  : Record<never, never>;
 export type IsSuccess<Status> = `${Status & number}` extends `2${string}` ? true : false;
 
 type Delimiter = "/" | "." | "-" | ":" | "," | ";" | "@" | "~" | "+" | "=";

@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { z } from "zod";
 
 const Cat = v.object({ id: v.number(), nickname: v.string(), born: v.date() });
+const refusals = { 400: httpError };
 
 export const api = defineContract({
   cats: {
@@ -17,7 +18,7 @@ export const api = defineContract({
       path: "/cats",
       headers: z.object({ "x-key": z.string() }),
       body: v.object({ breed: v.string() }),
-      responses: { 201: Cat, 202: null, 400: httpError, 409: z.object({ takenBy: z.number() }) },
+      responses: { 201: Cat, 202: null, ...refusals, 409: z.object({ takenBy: z.number() }) },
     },
     remove: { method: "DELETE", path: "/cats/:id", params: v.object({ id: v.number() }), responses: { 204: null } },
     watch: { method: "GET", path: "/cats/events", events: Cat, responses: { 403: httpError } },
