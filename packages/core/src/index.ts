@@ -180,6 +180,11 @@ export type { ParsePipeOptions } from "./pipes/refusal.ts";
 export { RouterModule, type Routes, type RouteTree } from "./routes/router-module.ts";
 export type { RouteInfo } from "./routes/table.ts";
 export { type VersioningOptions, VersioningType } from "./routes/versioning.ts";
+export {
+  ClassSerializerInterceptor,
+  type ClassSerializerOptions,
+  SerializeOptions,
+} from "./serializer/class-serializer.ts";
 export type { DwexModule, MiddlewareConfigProxy, MiddlewareConsumer } from "./server/consumer.ts";
 export { type HttpAdapter, HttpAdapterHost } from "./server/http-adapter.ts";
 export type { HttpServer } from "./server/http-server.ts";
@@ -213,11 +218,6 @@ export {
   type StorageEngine,
   type UploadedFileInfo,
 } from "./uploads/storage.ts";
-export {
-  ClassSerializerInterceptor,
-  type ClassSerializerOptions,
-  SerializeOptions,
-} from "./validation/class-serializer.ts";
 export { Dto, type DtoClass } from "./validation/dto.ts";
 export {
   StandardSchemaValidationPipe,

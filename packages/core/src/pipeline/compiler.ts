@@ -33,8 +33,8 @@ export interface Transport {
   readonly admitted?: ((context: CallContext) => void) | undefined;
   /** What `switchToWs().getPattern()` gives. */
   readonly pattern?: string;
-  /** Leave the app's global enhancers out. */
-  readonly isolated?: boolean;
+  /** Leave the app's global enhancers out: all, or those of some kinds. */
+  readonly isolated?: boolean | readonly (keyof Enhancers)[];
 }
 
 export interface CompiledHandler {
@@ -63,8 +63,9 @@ export class PipelineCompiler {
   /** Call it from `onModuleInit` or later, once the global enhancers are known. */
   compile(plan: HandlerPlan, transport: Transport): CompiledHandler {
     const { node, key, parameters, enhancers } = plan;
+    const { isolated } = transport;
     const bound = (kind: keyof Enhancers): Bound<Any>[] => [
-      ...(transport.isolated ? [] : this.#global(kind)),
+      ...(isolated === true || (isolated || []).includes(kind) ? [] : this.#global(kind)),
       ...this.#bindAll(enhancers[kind], node.module),
     ];
     const [guards, interceptors, pipes, filters] = [

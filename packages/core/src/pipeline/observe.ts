@@ -40,9 +40,12 @@ async function emitEach(
   subscriber: Subscriber<unknown>,
   context: CallContext,
 ): Promise<void> {
+  const iterator = source[Symbol.asyncIterator]();
+  // At once rather than at its next item, which a quiet source may never have. Nobody is left to hear of a failure.
+  subscriber.add(() => void iterator.return?.().catch(() => undefined));
   try {
-    for await (const value of source) {
-      subscriber.next(value);
+    for (let item = await iterator.next(); !item.done; item = await iterator.next()) {
+      subscriber.next(item.value);
       // An Observable has no back-pressure of its own, so the transport's paces the generator.
       if ((await context.ready?.()) === false || subscriber.closed) break;
     }

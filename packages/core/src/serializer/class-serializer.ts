@@ -7,7 +7,7 @@ import { isOpaque } from "../http/result.ts";
 import { isObservable } from "../language/observable.ts";
 import { type Any, isObject, type Type } from "../language/types.ts";
 import { loadRxjs } from "../pipeline/observe.ts";
-import { loadClassTransformer } from "./class-peers.ts";
+import { loadClassTransformer } from "../validation/class-peers.ts";
 
 /** class-transformer's options, and `type` to treat plain results as instances of a class. */
 export interface ClassSerializerOptions {

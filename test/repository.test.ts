@@ -1,0 +1,68 @@
+import { expect, test } from "bun:test";
+import { existsSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { find, root } from "../scripts/workspace.ts";
+
+const sources = (pattern) => find(pattern).filter((path) => !path.includes(".test."));
+const read = (path) => Bun.file(path).text();
+const pages = [...find("README.md"), ...find("docs/*.md")];
+
+test("each stage of core imports only from earlier ones", async () => {
+  const order =
+    "language errors exceptions logger decorators validation graph injector routes pipeline pipes http server".split(
+      " ",
+    );
+  const rank = (folder) =>
+    folder === "application" ? order.length + 1 : order.includes(folder) ? order.indexOf(folder) : order.length;
+  const backwards = [];
+  for (const path of sources("packages/core/src/*/*.ts")) {
+    const own = dirname(path).split("/").at(-1);
+    for (const [, other] of (await read(path)).matchAll(/"\.\.\/(\w+)\//g))
+      if (rank(other) >= rank(own)) backwards.push(`${relative(root, path)} -> ${other}`);
+  }
+  expect(backwards).toEqual([]);
+});
+
+test("core knows no other package, and the root lists its dependencies for an install from git", async () => {
+  const [core, workspace] = await Promise.all(
+    ["packages/core", "."].map((folder) => Bun.file(join(root, folder, "package.json")).json()),
+  );
+  expect(
+    Object.keys({ ...core.dependencies, ...core.peerDependencies }).filter((name) => name.startsWith("@dwex")),
+  ).toEqual([]);
+  expect([workspace.dependencies, workspace.peerDependencies]).toEqual([core.dependencies, core.peerDependencies]);
+});
+
+test("every error code is explained in the docs", async () => {
+  const docs = (await Promise.all(pages.map(read))).join();
+  const code = (await Promise.all(sources("packages/*/src/**/*.ts").map(read))).join();
+  const codes = new Set(code.match(/(?<=")DWEX_[A-Z_]+(?=")/g));
+  expect(codes.size).toBeGreaterThan(20);
+  expect([...codes].filter((each) => !docs.includes(`\`${each}`))).toEqual([]);
+});
+
+test("the README lists every page, and every link leads somewhere", async () => {
+  const anchorsOf = (text) =>
+    [...text.matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = [];
+  for (const page of pages) {
+    const prose = (await read(page)).replace(/^```[\s\S]*?^```/gm, "");
+    for (const [link, file, anchor] of prose.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)) {
+      const target = file ? join(dirname(page), file) : page;
+      if (!existsSync(target) || (anchor && !anchorsOf(await read(target)).includes(anchor)))
+        broken.push(`${relative(root, page)} ${link}`);
+    }
+  }
+  const readme = await read(join(root, "README.md"));
+  expect([
+    broken,
+    find("docs/*.md")
+      .map((page) => relative(root, page))
+      .filter((page) => !readme.includes(`(${page}`)),
+  ]).toEqual([[], []]);
+});
