@@ -1,0 +1,6 @@
+import { Module } from "@dwex/core";
+import { ProfilesController } from "./profiles.controller.ts";
+import { ProfilesService } from "./profiles.service.ts";
+
+@Module({ controllers: [ProfilesController], providers: [ProfilesService] })
+export class ProfilesModule {}
