@@ -8,29 +8,36 @@ const ANNOTATIONS = ["description", "examples", "example", "deprecated", "readOn
 export class Components {
   readonly schemas = new Map<string, Json>();
   readonly #names = { input: new Map<object, string>(), output: new Map<object, string>() };
-  readonly #unfinished = new Set<string>();
+  /** The names being built under, each with whether anything has referred to it yet. */
+  readonly #unfinished = new Map<string, boolean>();
 
-  /** A reference to what `build` gives. `build` may refer to `identity` in turn, and may be called again. */
+  /** A reference to what `build` gives. `build` may refer to `identity` in turn, and may then be called again. */
   refer(identity: object, wanted: string, direction: Direction, build: () => Json): Json {
     const names = this.#names[direction];
     const known = names.get(identity);
-    if (known) return { $ref: getSchemaPath(known) };
+    if (known) {
+      if (this.#unfinished.has(known)) this.#unfinished.set(known, true);
+      return { $ref: getSchemaPath(known) };
+    }
 
-    // A recursive schema holds its own name, so it must be built under a name before it can be compared.
+    let built: Json | undefined;
     for (let attempt = 0; ; attempt++) {
       const name = candidate(componentName(wanted), direction, attempt);
       if (this.#unfinished.has(name)) continue;
       const undo = checkpoint(this.schemas, names);
       names.set(identity, name);
-      this.#unfinished.add(name);
-      const schema = build();
+      this.#unfinished.set(name, false);
+      const schema: Json = built ?? build();
+      const isRecursive = this.#unfinished.get(name);
       this.#unfinished.delete(name);
       const held = remember(this.schemas, name, () => schema);
       const differing = Object.keys({ ...held, ...schema }).filter((key) => !Bun.deepEquals(held[key], schema[key]));
       if (differing.every((key) => ANNOTATIONS.includes(key))) {
         return { $ref: getSchemaPath(name), ...Object.fromEntries(differing.map((key) => [key, schema[key]])) };
       }
-      undo();
+      // A recursive schema holds the name that it was built under, so it must be built again for the next.
+      if (isRecursive) undo();
+      else built = schema;
     }
   }
 

@@ -159,6 +159,13 @@ describe("a component", () => {
     expect(output.properties).toEqual({ a: ref("Cat"), b: ref("Cat2"), c: { ...ref("Cat"), description: "Mother" } });
   });
 
+  test("whose input differs only far down gets one name for each direction at every level", async () => {
+    let schema = v.optional(v.number(), 1);
+    for (let level = 0; level < 40; level++) schema = titled(`Level${level}`, v.object({ inner: schema }));
+    const { input, schemas } = await bothWays(schema);
+    expect([input, Object.keys(schemas).length]).toEqual([ref("Level39Input"), 81]);
+  });
+
   const ValibotTree = v.object({ size: v.optional(v.number(), 0), children: v.array(v.lazy(() => ValibotTree)) });
   const ZodTree = z.object({ size: z.number().default(0), children: z.array(z.lazy(() => ZodTree)) });
 
