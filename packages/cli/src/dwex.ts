@@ -3,8 +3,9 @@ import { buildCommand } from "./build/command.ts";
 import { devCommand } from "./dev/command.ts";
 import { generateCommand } from "./generate/command.ts";
 import { graphCommand, routesCommand } from "./inspect/commands.ts";
+import { migrateCommand } from "./migrate/command.ts";
 import { runCommandLine } from "./terminal/command-line.ts";
 
-const commands = [devCommand, buildCommand, generateCommand, routesCommand, graphCommand];
+const commands = [devCommand, buildCommand, generateCommand, routesCommand, graphCommand, migrateCommand];
 
 process.exitCode = await runCommandLine(commands, process.argv.slice(2));

@@ -1,0 +1,47 @@
+import { expect, test } from "bun:test";
+import { join } from "node:path";
+import { scratch } from "../../../test/support/scratch.ts";
+import { dwex, project, REPOSITORY, read } from "../test/project.ts";
+import { EXIT_CODES } from "./errors.ts";
+
+const COMMANDS = ["dev", "build", "generate", "routes", "graph", "migrate-from-nest"];
+
+test("the help names every command, and the docs name every option and error", async () => {
+  const docs = read(REPOSITORY, "docs/cli.md");
+  const overview = await dwex(scratch());
+
+  for (const name of COMMANDS) {
+    expect(overview.stdout).toContain(`  ${name}`);
+    const { stdout, code } = await dwex(scratch(), name, "--help");
+    expect(code).toBe(0);
+    expect(stdout.match(/--[a-z-]+/g)?.filter((option) => !docs.includes(`\`${option}`))).toEqual([]);
+  }
+  expect(docs.match(/(?<=^\| `)DWEX_CLI_\w+/gm)).toEqual(Object.keys(EXIT_CODES));
+});
+
+test.each([
+  [["bild"], 'There is no command "bild".'],
+  [["build", "--compil"], "Unknown option '--compil'."],
+  [["build", "--outfile", "app"], "Add --compile."],
+  [["dev", "--port", "http"], '--port cannot be "http".'],
+  [["dev", "--port"], "argument missing"],
+  [["generate", "service"], "<name> is missing."],
+  [["generate", "widget", "a"], 'There is no kind "widget".'],
+  [["routes", "all"], '"all" is one argument too many.'],
+  [["graph", "--format", "png"], "Give svg or mermaid."],
+])("%j is refused with exit code 2", async (args, message) => {
+  expect(await dwex(scratch(), ...args)).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
+});
+
+test("a command in the wrong place says what is missing", async () => {
+  const withoutCore = scratch({ "package.json": "{}", "tsconfig.json": "{}", "src/main.ts": "" });
+
+  expect((await dwex(scratch(), "dev")).stderr).toStartWith("DWEX_CLI_NO_PROJECT");
+  expect((await dwex(join(withoutCore, "src"), "routes")).stderr).toContain("'cd ..'");
+  expect((await dwex(project({}), "build")).stderr).toStartWith("DWEX_CLI_NO_ENTRY");
+  expect((await dwex(withoutCore, "build")).stderr).toStartWith("DWEX_CLI_MISSING_PACKAGE");
+  expect(await dwex(withoutCore, "migrate-from-nest")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("NOT_NEST"),
+  });
+});
