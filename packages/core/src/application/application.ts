@@ -17,7 +17,7 @@ import { Logger } from "../logger/logger.ts";
 import { type CorsOptions, type CorsOptionsDelegate, corsMiddleware } from "../middleware/cors.ts";
 import { type CsrfProtectionOptions, csrfProtection } from "../middleware/csrf.ts";
 import { type SecurityHeadersOptions, securityHeaders } from "../middleware/security-headers.ts";
-import { format, joinPaths, parsePath } from "../routes/pattern.ts";
+import { format, joinPaths, segmentsOf } from "../routes/pattern.ts";
 import type { RouteInfo } from "../routes/table.ts";
 import { type VersioningOptions, VersioningType } from "../routes/versioning.ts";
 import { pathSelectors } from "../server/binding.ts";
@@ -79,7 +79,7 @@ export class DwexApplication extends DwexApplicationContext {
       for (const path of paths) {
         const run = source as AnyFunction;
         const include = path === "/" ? undefined : pathSelectors(path, "ALL", "prefix");
-        const baseLength = parsePath(path)[0]?.segments.filter(({ kind }) => kind !== "wildcard").length;
+        const baseLength = segmentsOf(path).filter(({ kind }) => kind !== "wildcard").length;
         host.layers.push(
           mountOf(run, path) ?? { source: run, run, include, exclude: [], isRelative: false, baseLength },
         );

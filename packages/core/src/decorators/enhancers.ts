@@ -86,13 +86,16 @@ export const catchRecords = new Records<Abstract[]>(() => []);
 
 /** The enhancers of one handler: its base classes', its class's, then its own. */
 export function enhancersOf(type: Abstract, own: Enhancers | undefined): Enhancers {
-  const levels = [...enhancerRecords.inherited(type).reverse(), ...(own ? [own] : [])];
-  return {
-    guards: levels.flatMap((level) => level.guards),
-    interceptors: levels.flatMap((level) => level.interceptors),
-    pipes: levels.flatMap((level) => level.pipes),
-    filters: levels.flatMap((level) => level.filters),
-  };
+  const levels = enhancerRecords.inherited(type).reverse();
+  if (own) levels.push(own);
+  const all = noEnhancers();
+  for (const { guards, interceptors, pipes, filters } of levels) {
+    all.guards.push(...guards);
+    all.interceptors.push(...interceptors);
+    all.pipes.push(...pipes);
+    all.filters.push(...filters);
+  }
+  return all;
 }
 
 function use<Kind extends keyof Enhancers>(kind: Kind, given: Enhancers[Kind]): ClassDecorator & MethodDecorator {

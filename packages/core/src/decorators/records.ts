@@ -35,7 +35,11 @@ export class Records<T> {
   members(type: Abstract): Map<MemberKey, T> {
     const found = new Map<MemberKey, T>();
     const nearer: object[] = [];
-    for (let owner: object | null = type.prototype; owner; owner = Object.getPrototypeOf(owner)) {
+    for (
+      let owner: object | null = type.prototype;
+      owner && owner !== Object.prototype;
+      owner = Object.getPrototypeOf(owner)
+    ) {
       for (const [key, record] of this.#byOwner.get(owner) ?? []) {
         if (key === undefined || found.has(key) || nearer.some((each) => Object.hasOwn(each, key))) continue;
         found.set(key, record);

@@ -114,3 +114,21 @@ test("an Observable's client that falls too far behind is cut off", async () => 
   expect(subject.observed).toBe(false);
   socket.destroy();
 });
+
+test("a client that left before the stream began leaves no subscription behind", async () => {
+  const subject = new Subject();
+  const [began, gate] = [Promise.withResolvers(), Promise.withResolvers()];
+  const { port, app, logs } = await streaming(async () => {
+    began.resolve();
+    await gate.promise;
+    return subject;
+  });
+  const { socket } = await rawConnection(port, GET);
+  await began.promise;
+  socket.destroy();
+  await until(() => app.getHttpServer().raw.pendingRequests === 0, 500).catch(() => {});
+  gate.resolve();
+  await Bun.sleep(20);
+  await until(() => !subject.observed);
+  expect(logs.filter((line) => !line.startsWith("log"))).toEqual([]);
+});

@@ -3,6 +3,14 @@ import { type HeaderSet, joinVary } from "./header-set.ts";
 
 export type HeaderValue = string | number | readonly string[];
 
+const ENTITY_HEADERS = [
+  "content-type",
+  "content-length",
+  "content-encoding",
+  "content-disposition",
+  "content-range",
+  "etag",
+];
 const NAME = /^[!#-'*+.^-z|~\d-]+$/;
 const FORBIDDEN_IN_VALUE = /[^\t -~\x80-\xff]/;
 
@@ -78,14 +86,34 @@ export class OutgoingHeaders extends Emitter {
     this.own?.delete(key);
   }
 
-  /** @internal */
-  protected copyOwnHeaders(target: Headers): void {
-    for (const [name, value] of this.own ?? []) {
-      if (typeof value !== "object") target.set(name, String(value));
-      else {
-        target.delete(name);
-        for (const each of value) target.append(name, each);
-      }
+  /** @internal Forgets the headers of a body that an error replaces. */
+  discardEntity(): void {
+    if (this.own || this.shared) for (const name of ENTITY_HEADERS) this.forget(name);
+  }
+
+  /** @internal A `Response` with these headers. */
+  protected respond(body: string | Uint8Array | Blob | ReadableStream | null, status: number): Response {
+    const response = new Response(body as string, { status, headers: this.shared?.native });
+    if (this.own) copy(this.own, response.headers);
+    return response;
+  }
+
+  /** @internal Adds these headers to those of a `Response` that a handler made, whose own win. */
+  protected addMissingTo(target: Headers): void {
+    for (const [name, value] of this.own || this.shared ? Object.entries(this.getHeaders()) : []) {
+      if (name === "vary") target.set(name, joinVary(value, target.get(name)));
+      else if (name === "set-cookie" || !target.has(name))
+        for (const each of [value].flat()) target.append(name, String(each));
+    }
+  }
+}
+
+function copy(headers: Map<string, HeaderValue>, target: Headers): void {
+  for (const [name, value] of headers) {
+    if (typeof value !== "object") target.set(name, String(value));
+    else {
+      target.delete(name);
+      for (const each of value) target.append(name, each);
     }
   }
 }

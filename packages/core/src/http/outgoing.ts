@@ -2,8 +2,9 @@ import { statusBody } from "../exceptions/status-exceptions.ts";
 import { after, type Eventual } from "../language/eventual.ts";
 import type { AnyFunction } from "../language/types.ts";
 import { Logger } from "../logger/logger.ts";
-import { PushStream, toBytes, WatchedStream } from "./body-streams.ts";
-import { JSON_TEXT, joinVary, PLAIN_TEXT } from "./header-set.ts";
+import { PushStream, toBytes } from "./body-streams.ts";
+import { Ending, isEventStream, OVER } from "./ending.ts";
+import { JSON_TEXT, PLAIN_TEXT } from "./header-set.ts";
 import type { Incoming } from "./incoming.ts";
 import { type HeaderValue, OutgoingHeaders } from "./outgoing-headers.ts";
 import type { Peer } from "./peer.ts";
@@ -16,25 +17,14 @@ export type Body = string | Uint8Array | OpaqueBody | null;
 /** Changes the finished `Response`. `body` is what it was made from. */
 export type Transform = (response: Response, body: Body) => Eventual<Response>;
 
-/** What only responses that stream, or that somebody watches, need. */
+/** What few responses need, kept apart so that the others stay small. */
 interface Extras {
   transforms?: Transform[];
   writer?: PushStream;
-  stream?: WatchedStream;
-  isWatched?: boolean;
-  isClosed?: boolean;
-  isOver?: boolean;
+  ending?: Ending;
 }
 
 const logger = new Logger("Response");
-const ENTITY_HEADERS = [
-  "content-type",
-  "content-length",
-  "content-encoding",
-  "content-disposition",
-  "content-range",
-  "etag",
-];
 
 /**
  * The part of a response that Node's `ServerResponse` has. Every answer passes through `end` and `writeHead`,
@@ -76,7 +66,7 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
 
   /** Whether the response is over, or its client has gone. */
   get destroyed(): boolean {
-    return this.#extras?.isClosed === true;
+    return this.#extras?.ending?.isClosed === true;
   }
 
   get writableNeedDrain(): boolean {
@@ -162,20 +152,13 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     if (error) logger.error(error);
     if (!this.#response) this.#failWith(500, "The response was destroyed");
     this.writableEnded = true;
-    this.#extras?.stream?.abort();
+    this.#extras?.ending?.stream?.abort();
     return this;
   }
 
   override on(event: string, listener: AnyFunction): this {
     super.on(event, listener);
-    if (event !== "finish" && event !== "close" && event !== OVER) return this;
-    const extras = this.#needExtras();
-    if (extras.isWatched) return this;
-    extras.isWatched = true;
-    this.req.retain();
-    if (this.#response && !extras.stream) setImmediate(() => this.#over(true));
-    else if (this.req.aborted) setImmediate(() => this.#close());
-    else this.req.received.signal.addEventListener("abort", () => this.#close());
+    if (event === "finish" || event === "close" || event === OVER) this.#ending();
     return this;
   }
 
@@ -196,16 +179,10 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     extras.transforms = [transform, ...(extras.transforms ?? [])];
   }
 
-  /** @internal Runs when the app has finished answering. Unlike "close", a client that leaves early does not hasten it. */
+  /** @internal Runs when the app has finished answering. */
   afterEnd(callback: () => unknown): void {
-    if (this.#extras?.isOver) setImmediate(callback);
+    if (this.#extras?.ending?.isOver) setImmediate(callback);
     else this.once(OVER, callback);
-  }
-
-  /** @internal Forgets the headers of a body that an error replaces. */
-  discardEntity(): void {
-    if (!this.own && !this.shared) return;
-    for (const name of ENTITY_HEADERS) this.forget(name);
   }
 
   /** @internal What to hand to Bun: the response itself if the app has already answered. */
@@ -256,16 +233,19 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     return extras.writer;
   }
 
+  #ending(): Ending {
+    const extras = this.#needExtras();
+    if (!extras.ending) {
+      extras.ending = new Ending(this.req, this);
+      if (this.#response) extras.ending.committed();
+    }
+    return extras.ending;
+  }
+
   #commit(body: Body): void {
     this.#body = body;
-    let response: Eventual<Response> = body instanceof Response ? this.#adopt(body) : this.#build(body);
-    const extras = this.#extras;
-    if (extras) {
-      // Taken off first, so that the error answer for one that throws does not run into it again.
-      for (const transform of extras.transforms?.splice(0) ?? [])
-        response = after(response, (ready) => transform(ready, body));
-      if (extras.isWatched && !extras.stream) setImmediate(() => this.#over(true));
-    }
+    const built = body instanceof Response ? this.#adopt(body) : this.#build(body);
+    const response = this.#extras ? this.#finish(built, body, this.#extras) : built;
     this.#response = response;
     if (!this.#deliver) return;
     this.#deliver(response);
@@ -273,81 +253,41 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     this.traffic.release(this);
   }
 
-  #build(given: Exclude<Body, Response>): Response {
-    const { statusCode: status, shared, own } = this;
-    // Bun gives a string this type as it sends it, and is faster with no headers to look through.
-    const isBare = shared === PLAIN_TEXT && !own && status === 200 && !this.#extras && this.req.server;
-    if (isBare && typeof given === "string" && given !== "") return new Response(given);
-    const isBodiless = status === 204 || status === 205 || status === 304;
-    if (isBodiless) this.removeHeader("content-type");
-    const body = given instanceof ReadableStream ? this.#watch(given, this.getHeader("content-type")) : given;
-    if (isBodiless) this.#extras?.stream?.end();
-    const response = new Response(isBodiless ? null : (body as string), { status, headers: this.shared?.native });
-    if (this.own) this.copyOwnHeaders(response.headers);
+  #finish(built: Response, body: Body, { transforms = [], ending }: Extras): Eventual<Response> {
+    let response: Eventual<Response> = built;
+    // Taken off first, so that the error answer for one that throws does not run into it again.
+    for (const transform of transforms.splice(0)) response = after(response, (ready) => transform(ready, body));
+    ending?.committed();
     return response;
   }
 
-  /** Adds this response's headers to one that a handler made, whose own win. */
+  #build(body: Exclude<Body, Response>): Response {
+    const { statusCode: status, shared, own } = this;
+    if (status === 204 || status === 205 || status === 304) return this.#bodiless(body);
+    // Bun gives a string this type as it sends it, and is faster with no headers to look through.
+    const isBare = shared === PLAIN_TEXT && !own && status === 200 && !this.#extras && this.req.server;
+    if (isBare && typeof body === "string" && body !== "") return new Response(body);
+    const isStream = typeof body === "object" && body instanceof ReadableStream;
+    return this.respond(
+      isStream ? this.#ending().follow(body, this.getHeader("content-type"), this.traffic) : body,
+      status,
+    );
+  }
+
+  #bodiless(unsent: Body): Response {
+    if (unsent instanceof ReadableStream) void unsent.cancel();
+    this.forget("content-type");
+    return this.respond(null, this.statusCode);
+  }
+
   #adopt(given: Response): Response {
     const type = given.headers.get("content-type");
     // Reading `body` turns any body into a stream, so that is done only where its end matters.
-    const isFollowed = (this.#extras?.isWatched || isEventStream(type)) && given.body;
-    const response = isFollowed ? new Response(this.#watch(isFollowed, type), given) : given;
-    const { headers } = response;
-    for (const [name, value] of this.own || this.shared ? Object.entries(this.getHeaders()) : []) {
-      if (name === "vary") headers.set(name, joinVary(value, headers.get(name)));
-      else if (name === "set-cookie" || !headers.has(name))
-        for (const each of [value].flat()) headers.append(name, String(each));
-    }
+    const followed = (this.#extras?.ending || isEventStream(type)) && given.body;
+    const response = followed ? new Response(this.#ending().follow(followed, type, this.traffic), given) : given;
+    this.addMissingTo(response.headers);
     return response;
   }
-
-  #watch(source: ReadableStream, type: unknown): ReadableStream {
-    const watched: WatchedStream = new WatchedStream(source, (complete) => {
-      this.traffic.forgetEvents(watched);
-      if (isEventStream(type)) this.keepConnection();
-      this.#over(complete);
-    });
-    this.#needExtras().stream = watched;
-    if (isEventStream(type)) {
-      this.socket.setTimeout(0);
-      this.traffic.trackEvents(watched);
-    }
-    return watched.stream;
-  }
-
-  #over(complete: boolean): void {
-    const extras = this.#needExtras();
-    if (extras.isOver) return;
-    extras.isOver = true;
-    if (complete && !extras.isClosed) this.#announce("finish");
-    this.#close();
-    this.#announce(OVER);
-  }
-
-  #close(): void {
-    const extras = this.#needExtras();
-    if (extras.isClosed) return;
-    extras.isClosed = true;
-    this.#announce("close");
-  }
-
-  /** No caller is there to catch what a listener throws, and it must not end the process. */
-  #announce(event: string): void {
-    for (const listener of this.listeners(event)) {
-      try {
-        listener.call(this);
-      } catch (error) {
-        logger.error(error);
-      }
-    }
-  }
-}
-
-const OVER = "dwex:over";
-
-function isEventStream(type: unknown): boolean {
-  return typeof type === "string" && type.startsWith("text/event-stream");
 }
 
 /** The length of a body that is known in full. */

@@ -64,10 +64,10 @@ export class PipelineCompiler {
   compile(plan: HandlerPlan, transport: Transport): CompiledHandler {
     const { node, key, parameters, enhancers } = plan;
     const { isolated } = transport;
-    const bound = (kind: keyof Enhancers): Bound<Any>[] => [
-      ...(isolated === true || (isolated || []).includes(kind) ? [] : this.#global(kind)),
-      ...this.#bindAll(enhancers[kind], node.module),
-    ];
+    const bound = (kind: keyof Enhancers): readonly Bound<Any>[] => {
+      const global = isolated === true || (isolated || []).includes(kind) ? [] : this.#global(kind);
+      return enhancers[kind].length === 0 ? global : global.concat(this.#bindAll(enhancers[kind], node.module));
+    };
     const [guards, interceptors, pipes, filters] = [
       bound("guards"),
       bound("interceptors"),
@@ -115,15 +115,16 @@ export class PipelineCompiler {
     return { site, filterFor: filterFinder(this.#global("filters")) };
   }
 
-  #global(kind: keyof Enhancers): Bound<Any>[] {
-    const { graph, injector } = this.container;
-    const provided = remember(this.#provided, kind, () =>
-      graph.fromRoot
-        .flatMap((module) => module.appEnhancers)
-        .filter((node) => node.token === APP_TOKENS[kind])
-        .map((node) => bindNode(node, injector)),
-    );
-    return [...provided, ...(this.globals[kind] as unknown[]).map(bindInstance)];
+  #global(kind: keyof Enhancers): readonly Bound<Any>[] {
+    let provided = this.#provided.get(kind);
+    if (!provided) {
+      const { graph, injector } = this.container;
+      const nodes = graph.fromRoot.flatMap((module) => module.appEnhancers);
+      provided = nodes.filter(({ token }) => token === APP_TOKENS[kind]).map((node) => bindNode(node, injector));
+      this.#provided.set(kind, provided);
+    }
+    const given: unknown[] = this.globals[kind];
+    return given.length === 0 ? provided : provided.concat(given.map(bindInstance));
   }
 
   #bindAll(enhancers: readonly Enhancer<unknown>[], module: ModuleNode): Bound<Any>[] {

@@ -17,18 +17,29 @@ export interface Pattern {
 }
 
 const PARAMETER = /(?<!\\):([A-Za-z_$][\w$]*)/;
+/** Literal segments, and at most one parameter. */
+const PLAIN = /^(\/[\w-]+)*(\/:[A-Za-z_]\w*(\/[\w-]+)*)?$/;
 const MOST_OPTIONAL_PARTS = 6;
 
 export function joinPaths(...paths: (string | undefined)[]): string {
-  const joined = `/${paths
-    .map((path) => path?.replace(/^\/+|\/+$/g, ""))
-    .filter(Boolean)
-    .join("/")}`;
-  return joined.replaceAll("/{/", "{/");
+  let joined = "";
+  for (const path of paths) {
+    const inner = path?.replace(/^\/+|\/+$/g, "");
+    if (inner) joined += inner.startsWith("{/") ? inner : `/${inner}`;
+  }
+  return joined || "/";
 }
 
 /** Reads a path into one pattern for each choice of its optional parts, the fullest first. */
 export function parsePath(path: string): Pattern[] {
+  // Nearly every path is this plain, and an app has hundreds to read before its first answer.
+  if (PLAIN.test(path)) {
+    const segments = path
+      .split("/")
+      .slice(1)
+      .map((text): Segment => (text[0] === ":" ? { kind: "param", name: text.slice(1) } : { kind: "literal", text }));
+    return [{ segments, implied: false }];
+  }
   const modern = path
     .replace(/(?<=^|\/)(?:\(\.\*\)|\*)(?=\/?$)/, "{*path}")
     .replace(/(?<=\/)(?:\(\.\*\)|\*)(?=\/)/, "*path")
@@ -50,6 +61,11 @@ export function parsePath(path: string): Pattern[] {
     if (!patterns.has(shape)) patterns.set(shape, { segments, implied: wildcards === 0 && modern.includes("*") });
   }
   return [...patterns.values()];
+}
+
+/** The segments of a path that is used as a prefix. */
+export function segmentsOf(path: string): readonly Segment[] {
+  return (parsePath(joinPaths(path))[0] as Pattern).segments;
 }
 
 function expand(path: string): string[] {

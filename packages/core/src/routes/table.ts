@@ -6,7 +6,7 @@ import { listOf, type Type } from "../language/types.ts";
 import { coversPattern } from "./coverage.ts";
 import { type HandlerPlan, handlerPlans } from "./handler-plan.ts";
 import type { Routable } from "./matcher.ts";
-import { format, joinPaths, type Pattern, parsePath } from "./pattern.ts";
+import { format, joinPaths, type Pattern, parsePath, type Segment, segmentsOf } from "./pattern.ts";
 import { modulePaths } from "./router-module.ts";
 import { type VersioningOptions, versionSegment, versionsOf } from "./versioning.ts";
 
@@ -39,23 +39,25 @@ export interface Route extends Routable, Pick<RouteRecord, "headers" | "response
 export function routeTable(modules: readonly ModuleNode[], options: RoutingOptions, mistakes: Mistake[]): Route[] {
   const paths = modulePaths(modules);
   const isUnprefixed = prefixExclusion(options.unprefixed);
+  const prefix = segmentsOf(options.prefix);
+  const prefixOf = (method: string, pattern: Pattern): readonly Segment[] =>
+    isUnprefixed(method, pattern) ? [] : prefix;
   return modules.flatMap(({ type, controllers }) =>
-    controllers.flatMap((node) => [...routesOf(node, paths.get(type), options, isUnprefixed, mistakes)]),
+    controllers.flatMap((node) => [...routesOf(node, paths.get(type), options.versioning, prefixOf, mistakes)]),
   );
 }
 
 function* routesOf(
   node: ProviderNode,
   modulePath: string | undefined,
-  { prefix, versioning }: RoutingOptions,
-  isUnprefixed: (method: string, pattern: Pattern) => boolean,
+  versioning: VersioningOptions | undefined,
+  prefixOf: (method: string, pattern: Pattern) => readonly Segment[],
   mistakes: Mistake[],
 ): Generator<Route> {
   const type = classOf(node) as Type;
   const [controller = {}] = controllerRecords.inherited(type);
   const bases = controller.path?.length ? listOf(controller.path) : [""];
   const hosts = listOf(controller.host);
-  const prefixSegments = parsePath(joinPaths(prefix))[0]?.segments ?? [];
   const planFor = handlerPlans(node);
 
   for (const [key, record] of routeRecords.members(type)) {
@@ -64,13 +66,13 @@ function* routesOf(
     for (const { method, path } of record.mappings) {
       const status = record.status ?? (method === "POST" && !sse ? 201 : 200);
       for (const local of bases.flatMap((base) => patternsOf(joinPaths(modulePath, base, path), plan, mistakes))) {
-        const lead = isUnprefixed(method, local) ? [] : prefixSegments;
+        const lead = prefixOf(method, local);
         for (const version of versionsOf(record.version ?? controller.version, versioning)) {
           const text = versionSegment(version, versioning);
           const front = text === undefined ? lead : [...lead, { kind: "literal", text } as const];
           const pattern = { ...local, segments: [...front, ...local.segments] };
           const condition = conditionOf(hosts, text === undefined ? version : undefined);
-          const offsets = [...new Set([lead.length, front.length])];
+          const offsets = text === undefined ? [lead.length] : [lead.length, front.length];
           const whole = format(pattern.segments);
           yield {
             method,

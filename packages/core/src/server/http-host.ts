@@ -10,7 +10,7 @@ import { after } from "../language/eventual.ts";
 import type { PipelineCompiler } from "../pipeline/compiler.ts";
 import type { PathFilter } from "../routes/coverage.ts";
 import { duplicateRoutes } from "../routes/duplicates.ts";
-import { joinPaths, parsePath } from "../routes/pattern.ts";
+import { joinPaths, parsePath, segmentsOf } from "../routes/pattern.ts";
 import { type Route, type RoutingOptions, routeTable } from "../routes/table.ts";
 import type { Binding } from "./binding.ts";
 import { Dispatcher } from "./dispatcher.ts";
@@ -61,7 +61,7 @@ export class HttpHost {
 
   /** The global prefix, as what picks the paths beneath it. */
   get prefix(): PathFilter {
-    return { segments: parsePath(joinPaths(this.routing.prefix))[0]?.segments ?? [], prefix: true, ignoreCase: false };
+    return { segments: segmentsOf(this.routing.prefix), prefix: true, ignoreCase: false };
   }
 
   /** The routes that are not a controller's. */

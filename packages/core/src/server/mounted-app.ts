@@ -1,4 +1,4 @@
-import { joinPaths, parsePath } from "../routes/pattern.ts";
+import { joinPaths, segmentsOf } from "../routes/pattern.ts";
 import { rebase } from "./chain.ts";
 import type { PlainRoute } from "./http-host.ts";
 
@@ -9,7 +9,7 @@ export interface FetchApp {
 
 /** Hands everything beneath a path to another app, which sees URLs without that path. */
 export function mountedApp(path: string, app: FetchApp): PlainRoute {
-  const length = parsePath(joinPaths(path))[0]?.segments.length ?? 0;
+  const { length } = segmentsOf(path);
   return {
     method: "ALL",
     path: joinPaths(path, "{*rest}"),

@@ -6,7 +6,7 @@ import type { DwexRequest } from "../http/request.ts";
 import { Logger } from "../logger/logger.ts";
 import { splitPath } from "../routes/capture.ts";
 import { coversPath, coversPattern, decodeLeniently, type PathFilter } from "../routes/coverage.ts";
-import { joinPaths, type Pattern, parsePath } from "../routes/pattern.ts";
+import { joinPaths, type Pattern, segmentsOf } from "../routes/pattern.ts";
 import type { Mount, MountAnswer } from "../server/endpoint.ts";
 import { BuildArchive, isKept } from "./build-archive.ts";
 import { cacheControl } from "./cache-policy.ts";
@@ -181,7 +181,7 @@ export class StaticMount implements Mount {
 }
 
 function filterOf(path: string): PathFilter {
-  return { segments: parsePath(path)[0]?.segments ?? [], prefix: true, ignoreCase: false };
+  return { segments: segmentsOf(path), prefix: true, ignoreCase: false };
 }
 
 function checkOptions({
