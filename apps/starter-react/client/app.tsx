@@ -16,6 +16,7 @@ export function App() {
         <nav>
           <NavLink to="/">Home</NavLink>
           <NavLink to="/about">About</NavLink>
+          <a href="/docs">API</a>
         </nav>
       </header>
       <main>

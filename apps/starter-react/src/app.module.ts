@@ -1,12 +1,17 @@
-import { ConfigModule, Module, ServeStaticModule } from "@dwex/core";
+import { ConfigModule, ConfigService, Module } from "@dwex/core";
+import { DataModule } from "@dwex/data";
 import { envSchema } from "./env.ts";
 import { HealthController } from "./health.controller.ts";
 import { NotesModule } from "./notes/notes.module.ts";
+import * as schema from "./schema.ts";
 
 @Module({
   imports: [
     ConfigModule.forRoot({ isGlobal: true, validationSchema: envSchema }),
-    ServeStaticModule.forRoot({ rootPath: "dist/client", spa: true, cache: "fingerprinted" }),
+    DataModule.forRootAsync({
+      inject: [ConfigService],
+      useFactory: (config: ConfigService) => ({ url: config.get("DATABASE_URL"), schema, migrations: "drizzle" }),
+    }),
     NotesModule,
   ],
   controllers: [HealthController],

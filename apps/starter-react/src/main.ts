@@ -1,7 +1,17 @@
-import { ConfigService, DwexFactory } from "@dwex/core";
+import { ConfigService, createServeStaticMiddleware, DwexFactory } from "@dwex/core";
 import { AppModule } from "./app.module.ts";
+import { setUp } from "./setup.ts";
 
 const app = await DwexFactory.create(AppModule);
-app.setGlobalPrefix("api");
+setUp(app);
+app.use(
+  createServeStaticMiddleware({
+    rootPath: "dist/client",
+    spa: true,
+    cache: "fingerprinted",
+    // A tab that was opened before a deploy can still load its lazy chunks.
+    keepBuilds: { path: ".data/builds" },
+  }),
+);
 app.enableShutdownHooks();
 await app.listen(app.get(ConfigService).getOrThrow("PORT"));

@@ -1,7 +1,8 @@
 const PLACES = [
   ["client/", "This React app. The page that you are reading is a lazy chunk."],
-  ["src/notes/", "The API: a module, a controller and a service."],
-  ["src/app.module.ts", "Joins the settings, the API and this front end."],
+  ["src/notes/", "The API: a module, a controller, a service, and the contract that types both ends."],
+  ["src/schema.ts", "The tables of the database."],
+  ["src/app.module.ts", "Joins the settings, the database and each feature."],
 ];
 
 export default function AboutPage() {

@@ -1,12 +1,19 @@
 import { unwrap } from "@dwex/contract";
-import { useQuery } from "@tanstack/react-query";
+import { useInfiniteQuery } from "@tanstack/react-query";
 import { Link } from "react-router";
+import { PAGE_SIZE } from "../../src/notes/notes.contract.ts";
 import { api } from "../api.ts";
 import { NoteForm } from "../note-form.tsx";
 import { Problem } from "../problem.tsx";
 
 export function NotesPage() {
-  const notes = useQuery({ queryKey: ["notes"], queryFn: () => unwrap(api.notes.list()) });
+  const notes = useInfiniteQuery({
+    queryKey: ["notes"],
+    queryFn: ({ pageParam }) => unwrap(api.notes.list({ query: { before: pageParam } })),
+    initialPageParam: undefined as number | undefined,
+    getNextPageParam: (page) => page[PAGE_SIZE - 1]?.id,
+  });
+  const shown = notes.data?.pages.flat();
 
   return (
     <>
@@ -16,9 +23,9 @@ export function NotesPage() {
         <button type="submit">Add note</button>
       </NoteForm>
       <Problem error={notes.error} />
-      {notes.data?.length === 0 && <p className="empty">No notes yet.</p>}
+      {shown?.length === 0 && <p className="empty">No notes yet.</p>}
       <ul className="grid">
-        {notes.data?.map((note) => (
+        {shown?.map((note) => (
           <li key={note.id}>
             <Link to={`/notes/${note.id}`} className="card">
               <h2>{note.title}</h2>
@@ -27,6 +34,11 @@ export function NotesPage() {
           </li>
         ))}
       </ul>
+      {notes.hasNextPage && (
+        <button type="button" className="quiet" onClick={() => notes.fetchNextPage()}>
+          Show older notes
+        </button>
+      )}
     </>
   );
 }

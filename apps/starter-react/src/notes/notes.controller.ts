@@ -8,8 +8,8 @@ export class NotesController {
   constructor(private readonly notes: NotesService) {}
 
   @Implement(notesApi.list)
-  list() {
-    return this.notes.list();
+  list({ query }: Input<typeof notesApi.list>) {
+    return this.notes.list(query.before);
   }
 
   @Implement(notesApi.get)

@@ -1,48 +1,29 @@
-import { Database } from "bun:sqlite";
-import { mkdirSync } from "node:fs";
-import { dirname } from "node:path";
-import { Env, Injectable, NotFoundException } from "@dwex/core";
-import type { NoteDraft } from "./notes.contract.ts";
-
-type Note = NoteDraft & { id: number };
+import { Injectable } from "@dwex/core";
+import { InjectModel, type Model } from "@dwex/data";
+import * as schema from "../schema.ts";
+import { type NoteDraft, PAGE_SIZE } from "./notes.contract.ts";
 
 @Injectable()
 export class NotesService {
-  private readonly db: Database;
+  constructor(@InjectModel(schema.notes) private readonly notes: Model<typeof schema.notes>) {}
 
-  constructor(@Env("DATABASE_URL") path: string) {
-    mkdirSync(dirname(path), { recursive: true });
-    this.db = new Database(path);
-    this.db.run("create table if not exists notes (id integer primary key, title text not null, text text not null)");
-  }
-
-  list() {
-    return this.db.query<Note, []>("select * from notes order by id desc limit 100").all();
+  list(before?: number) {
+    return this.notes.find({ $where: before ? { id: { $lt: before } } : {}, $sort: { id: "DESC" }, $limit: PAGE_SIZE });
   }
 
   get(id: number) {
-    return this.one("select * from notes where id = ?", id);
+    return this.notes.get(id);
   }
 
-  create({ title, text }: NoteDraft) {
-    return this.one("insert into notes (title, text) values (?, ?) returning *", title, text);
+  create(draft: NoteDraft) {
+    return this.notes.createOne(draft);
   }
 
-  update(id: number, { title, text }: NoteDraft) {
-    return this.one("update notes set title = ?, text = ? where id = ? returning *", title, text, id);
+  update(id: number, draft: NoteDraft) {
+    return this.notes.patchOne(id, draft);
   }
 
-  remove(id: number) {
-    this.one("delete from notes where id = ? returning *", id);
-  }
-
-  onModuleDestroy() {
-    this.db.close();
-  }
-
-  private one(sql: string, ...values: (string | number)[]) {
-    const note = this.db.query(sql).get(...values);
-    if (!note) throw new NotFoundException("There is no such note.");
-    return note as Note;
+  async remove(id: number) {
+    await this.notes.removeOne(id);
   }
 }
