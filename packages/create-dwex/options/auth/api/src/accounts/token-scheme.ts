@@ -1,0 +1,4 @@
+import { bearerScheme, type UserLoader } from "@dwex/auth";
+
+/** The token travels in the header `Authorization: Bearer …`. */
+export const tokenScheme = (loadUser: UserLoader) => bearerScheme({ loadUser });

@@ -1,0 +1,67 @@
+import { parseArgs } from "node:util";
+import { Refusal } from "./refusal.ts";
+
+export const TEMPLATES = ["react", "api"] as const;
+export const DATABASES = ["sqlite", "postgres"] as const;
+
+/** What to create. */
+export interface Choices {
+  folder: string;
+  template: (typeof TEMPLATES)[number];
+  db: (typeof DATABASES)[number];
+  auth: boolean;
+}
+
+export const DEFAULTS: Choices = { folder: "my-app", template: "react", db: "sqlite", auth: false };
+
+export const HELP = `Creates a Dwex app. It asks for what you leave out, and never overwrites a file.
+
+Usage: bun create dwex [folder] [options]
+
+  --template react|api    A React app with its API (the default), or an API alone
+  --db sqlite|postgres    The database: SQLite by default
+  --auth, --no-auth       Accounts, with each user's data kept apart: off by default
+  -y, --yes               Ask nothing, and take the defaults
+  --no-install            Write the files, and print the commands that finish the app
+  -h, --help              Show this`;
+
+const FLAGS = {
+  template: { type: "string" },
+  db: { type: "string" },
+  auth: { type: "boolean" },
+  install: { type: "boolean", default: true },
+  yes: { type: "boolean", short: "y", default: false },
+  help: { type: "boolean", short: "h", default: false },
+} as const;
+
+export interface CommandLine {
+  given: Partial<Choices>;
+  install: boolean;
+  yes: boolean;
+  help: boolean;
+}
+
+export function readCommandLine(args: string[]): CommandLine {
+  try {
+    const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true, allowNegative: true });
+    const { template, db, auth, ...switches } = values;
+    const [folder, extra] = positionals;
+    if (extra !== undefined) throw new Error(`Give one folder, not ${JSON.stringify(positionals)}`);
+    if (folder?.trim() === "") throw new Error("The folder's name is empty");
+    const given = { folder, auth, template: oneOf(TEMPLATES, template, "template"), db: oneOf(DATABASES, db, "db") };
+    return { given, ...switches };
+  } catch (error) {
+    const [cause] = (error as Error).message.split(/\.\s/);
+    throw new Refusal(`${cause}. See "bun create dwex --help".`, 2);
+  }
+}
+
+function oneOf<Value extends string>(
+  allowed: readonly Value[],
+  value: string | undefined,
+  flag: string,
+): Value | undefined {
+  const found = allowed.find((each) => each === value?.toLowerCase());
+  if (found || value === undefined) return found;
+  throw new Error(`--${flag} is ${allowed.join(" or ")}, not ${JSON.stringify(value)}`);
+}
