@@ -18,6 +18,10 @@ const LOCATIONS: Record<string, Location> = {
 /** OpenAPI describes these through media types and security, and has tools ignore them as parameters. */
 const RESERVED = /^header (accept|content-type|authorization)$/;
 
+/** A decorator's other options describe the parameter's schema. */
+const OF_THE_PARAMETER =
+  /^(required|description|deprecated|style|explode|allow(EmptyValue|Reserved)|examples?|content)$/;
+
 const keyOf = ({ name, in: location }: { name: string; in: Location }): string =>
   `${location} ${location === "header" ? name.toLowerCase() : name}`;
 
@@ -88,37 +92,16 @@ function amended(
   options: Json,
   describer: Describer,
 ): ParameterObject {
-  const {
-    required,
-    description,
-    deprecated,
-    style,
-    explode,
-    allowEmptyValue,
-    allowReserved,
-    example,
-    examples,
-    content,
-    ...keywords
-  } = options;
-  const given = {
-    required,
-    description,
-    deprecated,
-    style,
-    explode,
-    allowEmptyValue,
-    allowReserved,
-    example,
-    examples,
-  };
+  const entries = Object.entries(options).filter(([, value]) => value !== undefined);
+  const { content, ...given } = Object.fromEntries(entries.filter(([key]) => OF_THE_PARAMETER.test(key)));
+  const keywords = Object.fromEntries(entries.filter(([key]) => !OF_THE_PARAMETER.test(key)));
   const parameter: ParameterObject = {
     name,
     in: location,
     ...known,
     // As in NestJS, a described query parameter is required unless something shows that it is not.
     required: known?.required || (location === "query" && !known),
-    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+    ...given,
   };
   if (content) return { ...parameter, content, schema: undefined };
   if (known?.content && !namesType(keywords)) return parameter;

@@ -19,6 +19,7 @@ interface Draft extends Omit<ApiResponseOptions, "schema"> {
   schema?: Json | undefined;
 }
 
+/** Equal to `httpError` of @dwex/contract, which is no dependency, so that the two make one component. */
 const ERROR_BODY = {
   title: "HttpError",
   type: "object",
@@ -61,6 +62,8 @@ export function responsesOf(
 
   const pipes = [...around.pipes, ...route.plan.enhancers.pipes];
   for (const [status, isStandard] of route.plan.parameters.flatMap((record) => refusalsOf(record, pipes))) {
+    // An exceptionFactory may choose any status, and a route that declares 422 has said which.
+    if (!isStandard && (drafts.has("422") || described.includes(422))) continue;
     offer(status, () => ({
       description: "The request is not valid",
       schema: isStandard ? describer.type(HTTP_ERROR) : undefined,

@@ -2,6 +2,7 @@ import { describe, expect, test } from "bun:test";
 import {
   All,
   APP_PIPE,
+  Body,
   Controller,
   Delete,
   Get,
@@ -164,6 +165,15 @@ describe("responses", () => {
       app.useGlobalPipes(new StandardSchemaValidationPipe({ exceptionFactory: () => new Error() }));
     const { paths } = await describeApp(shelter, { prepare });
     expect(paths["/cats"].post.responses[400]).toEqual({ description: "The request is not valid" });
+
+    @Controller()
+    class Declaring {
+      @Post()
+      @ResponseSchema(422, v.object({}))
+      create(@Body({ schema: v.object({}) }) _body: unknown) {}
+    }
+    const { responses } = (await describeApp([Declaring], { prepare })).paths["/"].post;
+    expect(Object.keys(responses)).toEqual(["201", "422"]);
   });
 });
 

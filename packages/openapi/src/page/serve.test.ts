@@ -116,6 +116,10 @@ test.skipIf(!hasChromium)(
     page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
 
     await page.goto(`${origin}/docs`);
+    await page
+      .getByText(new RegExp(`curl '?${origin}/api/cats`))
+      .first()
+      .waitFor();
     await page.getByRole("button", { name: /Test Request.*get \/api\/cats\)/i }).click();
     await page.getByRole("button", { name: /^Send/ }).first().click();
     await page.getByText('"Garfield"').waitFor();

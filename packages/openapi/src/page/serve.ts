@@ -75,6 +75,8 @@ export function serveDocument(
   const page = async (shown: OpenAPIObject): Promise<{ html: string; start: string }> =>
     (await import("./page.ts")).renderPage(under(path).replace(/\/$/, ""), {
       ...(url ? { url } : { content: shown }),
+      // Scalar would otherwise write its code samples with no origin.
+      servers: shown.servers?.length ? undefined : [{ url: "/" }],
       pageTitle: options.customSiteTitle ?? (shown.info.title || "API reference"),
       customCss: options.customCss,
       favicon: options.customfavIcon,
