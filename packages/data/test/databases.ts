@@ -32,7 +32,13 @@ export function useDatabase(dialect) {
     Database: dialect === "sqlite" ? SqliteDatabase : PostgresDatabase,
     logged: [],
     async start({ imports = [], providers, controllers, appOptions, ...options } = {}) {
-      const data = DataModule.forRoot({ url: bench.url, schema, migrations: bench.migrations, ...options });
+      const data = DataModule.forRoot({
+        url: bench.url,
+        schema,
+        migrations: bench.migrations,
+        pool: { max: 3 },
+        ...options,
+      });
       @Module({ imports: [data, ...imports], providers, controllers })
       class App {}
       const app = await DwexFactory.create(App, { logger: recorder(bench.logged), ...appOptions });

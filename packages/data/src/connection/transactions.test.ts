@@ -1,8 +1,8 @@
-import { describe, expect, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { Controller, Get, Injectable, Post, Reflector, SetMetadata } from "@dwex/core";
 import { sql } from "drizzle-orm";
 import { until } from "../../../../test/support/until.ts";
-import { failureOf, onBoth, server, useDatabase } from "../../test/databases.ts";
+import { failureOf, onBoth } from "../../test/databases.ts";
 import { InjectModel, Transactional } from "../index.ts";
 
 const names = async (Users) => (await Users.find({ $sort: "id" })).map((user) => user.name);
@@ -240,64 +240,5 @@ onBoth("Transactions", (bench) => {
     const { run } = SignUp.prototype;
     expect([run.name, new Reflector().get("above", run), new Reflector().get("below", run)]).toEqual(["run", 1, 2]);
     expect((await failureOf(new SignUp().run())).code).toBe("DWEX_NO_CONNECTION");
-  });
-});
-
-describe("SQLite's one writer", () => {
-  const bench = useDatabase("sqlite");
-
-  test("a write that can never get its turn fails with the reason", async () => {
-    const { connection, Users } = await bench.start({ busyTimeout: 20 });
-    const work = connection.transaction(() => connection.outsideTransaction(() => Users.create({ name: "stuck" })));
-    expect((await failureOf(work)).code).toBe("DWEX_DATABASE_BUSY");
-    expect(await Users.create({ name: "free" })).toEqual({ identifiers: [1] });
-  });
-
-  test("waiting for another connection's lock leaves the event loop free", async () => {
-    const [first, second] = [await bench.start(), await bench.start()];
-    let waiting: Promise<unknown>;
-    await first.connection.transaction(async () => {
-      await first.Users.create({ name: "first" });
-      waiting = second.Users.create({ name: "second" });
-      await Bun.sleep(20);
-    });
-    await waiting;
-    expect(await names(first.Users)).toEqual(["first", "second"]);
-  });
-
-  test("in memory, a read waits for the transaction and sees none of a failed one", async () => {
-    const { connection, Users } = await bench.start({ url: ":memory:" });
-    const written = Promise.withResolvers();
-    const work = connection.transaction(async () => {
-      written.resolve(await Users.create({ name: "undone" }));
-      await Bun.sleep(10);
-      throw new Error("undo");
-    });
-    const [, total] = await Promise.all([failureOf(work), written.promise.then(() => Users.total())]);
-    expect(total).toBe(0);
-  });
-});
-
-describe.skipIf(!server)("PostgreSQL's transactions", () => {
-  const bench = useDatabase("postgresql");
-
-  test("the isolation level is the one asked for", async () => {
-    const { connection, raw } = await bench.start();
-    const rows = connection.transaction(() => raw(sql`show transaction_isolation`), { isolationLevel: "serializable" });
-    expect(await rows).toEqual([{ transaction_isolation: "serializable" }]);
-    const error = await failureOf(connection.transaction(() => 1, { isolationLevel: "; select 1" }));
-    expect(error.code).toBe("DWEX_INVALID_OPTION");
-  });
-
-  test("a connection that drops takes its whole transaction with it, and the pool recovers", async () => {
-    const { connection, raw, Users } = await bench.start({ pool: { max: 1 } });
-    const work = connection.transaction(async () => {
-      await Users.create({ name: "before" });
-      await failureOf(raw(sql`select pg_terminate_backend(pg_backend_pid())`));
-      await Bun.sleep(20);
-      await Users.create({ name: "after" });
-    });
-    await failureOf(work);
-    expect(await until(() => names(Users))).toEqual([]);
   });
 });

@@ -26,7 +26,7 @@ function read<T>(file: string, solution: string, parse: (text: string) => T): T 
     return parse(decodeText(readFileSync(file)));
   } catch (error) {
     const reason = (error as Any).code === "ENOENT" ? "there is no such file" : reasonOf(error);
-    throw failure("DWEX_MIGRATIONS_UNREADABLE", `Could not read ${file}: ${reason}.`, solution, error);
+    throw failure("DWEX_MIGRATIONS_UNREADABLE", `Could not read ${file}: ${reason}.`, solution);
   }
 }
 
@@ -44,12 +44,17 @@ function parseJournal(text: string): { dialect?: string; entries: { tag: string;
   return journal;
 }
 
+/** SQLite ends a comment only at a line feed, so it would skip the rest of a file that has carriage returns alone. */
+function withLineFeeds(text: string): string {
+  return text.includes("\n") ? text : text.replaceAll("\r", "\n");
+}
+
 /** Reads what `drizzle-kit generate` wrote, in order. */
 export function readMigrations(folder: string, dialect: Dialect): Migration[] {
   const root = locate(folder);
   const journal = read(
     join(root, JOURNAL),
-    `Run 'bunx drizzle-kit generate', and give its "out" folder as migrations. A relative path starts at the working directory.`,
+    `Run 'bun --bun drizzle-kit generate', and give its "out" folder as migrations. A relative path starts at the working directory.`,
     parseJournal,
   );
   if (journal.dialect && journal.dialect !== dialect) {
@@ -61,6 +66,6 @@ export function readMigrations(folder: string, dialect: Dialect): Migration[] {
   }
   return journal.entries.map(({ tag, when }) => {
     const file = join(root, `${tag}.sql`);
-    return { file, when, text: read(file, `Restore the file, which ${JOURNAL} lists, as UTF-8.`, (text) => text) };
+    return { file, when, text: read(file, `Restore the file, which ${JOURNAL} lists, as UTF-8.`, withLineFeeds) };
   });
 }

@@ -53,9 +53,14 @@ onBoth("Migrations", (bench) => {
     expect(warnings()).toEqual([expect.stringContaining("m1.sql has changed since it was applied")]);
   });
 
-  test("files saved with a byte order mark, CRLF or UTF-16 are the same migrations", async () => {
+  test("files saved with a byte order mark, CR, CRLF or UTF-16 are the same migrations", async () => {
     const utf16 = (text) => Buffer.from(`\uFEFF${text}`, "utf16le");
-    for (const encode of [utf16, (text) => `\uFEFF${text.replaceAll("\n", "\r\n")}`, undefined]) {
+    for (const encode of [
+      (text) => text.replaceAll("\n", "\r"),
+      utf16,
+      (text) => `\uFEFF${text.replaceAll("\n", "\r\n")}`,
+      undefined,
+    ]) {
       expect(await steps(await start({ 1: first }, encode))).toEqual(["é"]);
     }
     expect(warnings()).toEqual([]);

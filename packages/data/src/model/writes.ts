@@ -1,5 +1,5 @@
 import type { Any } from "@dwex/core/internal";
-import { and, eq, inArray, or, type SQL, sql } from "drizzle-orm";
+import { and, eq, inArray, or, type SQL } from "drizzle-orm";
 import type { Authorization, Operation } from "./operation.ts";
 import { columnOf, identityOf, type Shape } from "./shape.ts";
 import { checkedValues, inBatches, type Values } from "./values.ts";
@@ -80,10 +80,8 @@ async function write(operation: Operation, query: Any, returnsRows: boolean): Pr
     const rows = await operation.send<Values[]>(query.returning());
     return { affected: rows.length, rows };
   }
-  if (operation.parts.dialect === "postgresql") return { affected: (await operation.send<Any>(query)).count, rows: [] };
-  // Bun's count of changes includes the rows that triggers and cascades touched.
-  const marks = await operation.send<unknown[]>(query.returning({ mark: sql`1` }));
-  return { affected: marks.length, rows: [] };
+  const result = await operation.send<Any>(query);
+  return { affected: operation.parts.dialect === "sqlite" ? result.changes : result.count, rows: [] };
 }
 
 /** Where a rule judges each row, they are loaded and locked, and the write is held to exactly those. */
