@@ -1,0 +1,180 @@
+import type { ByteSize } from "@dwex/core";
+import { type Any, invalidOption, parseSize } from "@dwex/core/internal";
+
+/** What carries the messages. The numbers are NestJS's. */
+export enum Transport {
+  TCP = 0,
+  REDIS = 1,
+  NATS = 2,
+  MQTT = 3,
+  GRPC = 4,
+  RMQ = 5,
+}
+
+/** Turns what another system publishes into a message. With an `id`, the message is answered. */
+export interface Deserializer {
+  deserialize(value: Any, options: { channel: string | undefined }): { pattern?: unknown; data: unknown; id?: string };
+}
+
+/** What every transport takes. Times are in milliseconds. */
+export interface SharedOptions {
+  /** The largest message that is sent or read: 16 MB, and 4 MB on gRPC. */
+  maxMessageSize?: ByteSize;
+  /** Client: how long a request waits for each reply, and an event for the broker: 30,000. 0 for no limit. */
+  requestTimeout?: number;
+  /** Service: how many messages it handles at once: 10,000. */
+  maxConcurrentMessages?: number;
+  /** Service: how long `close()` waits for running handlers: 10,000. */
+  gracePeriod?: number;
+  /** Service: `false` is a `gracePeriod` of 0. */
+  gracefulShutdown?: boolean;
+}
+
+export interface MessageOptions extends SharedOptions {
+  /** Further tries when the first connection fails: 0. A connection that is lost is tried for ever. */
+  retryAttempts?: number;
+  /** The longest wait between tries: 5,000. The waits start at 100 and double. */
+  retryDelay?: number;
+  /** Service: reads messages that are not in NestJS's format. */
+  deserializer?: Deserializer;
+}
+
+/** Options that are not listed go to the broker's driver as they are. */
+interface BrokerOptions extends MessageOptions {
+  [driverOption: string]: unknown;
+}
+
+/** A direct connection, with no broker. */
+export interface TcpOptions {
+  transport?: Transport.TCP;
+  options?: MessageOptions & {
+    /** "localhost" by default. */
+    host?: string;
+    /** 3000 by default; 0 for a free one. */
+    port?: number;
+    /** Those of `node:tls`. */
+    tlsOptions?: object;
+    /** Service: how long a message may take to arrive once it has begun: 30,000. */
+    incompleteMessageTimeout?: number;
+  };
+}
+
+/** Redis Pub/Sub, through `ioredis`. */
+export interface RedisOptions {
+  transport: Transport.REDIS;
+  options?: BrokerOptions & {
+    host?: string;
+    port?: number;
+    /** Service: patterns are Redis globs. */
+    wildcards?: boolean;
+  };
+}
+
+/** NATS, through `@nats-io/transport-node`. */
+export interface NatsOptions {
+  transport: Transport.NATS;
+  options?: BrokerOptions & {
+    servers?: string | string[];
+    /** Service: the queue group, of which one member gets each message. */
+    queue?: string;
+    /** Client: sent with every message. */
+    headers?: Record<string, string>;
+    inboxPrefix?: string;
+  };
+}
+
+/** MQTT, through `mqtt`. */
+export interface MqttOptions {
+  transport: Transport.MQTT;
+  options?: BrokerOptions & {
+    url?: string;
+    subscribeOptions?: { qos: 0 | 1 | 2; nl?: boolean; rap?: boolean; rh?: number };
+    /** Client: sent with every message, under `protocolVersion: 5`. */
+    userProperties?: Record<string, string | string[]>;
+  };
+}
+
+/** RabbitMQ, through `amqplib`. */
+export interface RmqOptions {
+  transport: Transport.RMQ;
+  options?: MessageOptions & {
+    /** Tried in order. */
+    urls?: (string | object)[];
+    queue?: string;
+    /** Those of amqplib's `assertQueue`. */
+    queueOptions?: Record<string, unknown>;
+    /** The queue exists already, so do not declare it. */
+    noAssert?: boolean;
+    /** Service: left out, a message is acknowledged after its handler. `false`: by the handler. `true`: never. */
+    noAck?: boolean;
+    /** Service: how many unacknowledged messages it holds: 100. */
+    prefetchCount?: number;
+    isGlobalPrefetchCount?: boolean;
+    consumerTag?: string;
+    /** Client: the broker writes messages to disk. */
+    persistent?: boolean;
+    /** Client: sent with every message. */
+    headers?: Record<string, string>;
+    replyQueue?: string;
+    exchange?: string;
+    exchangeType?: string;
+    exchangeArguments?: Record<string, string>;
+    routingKey?: string;
+    /** Patterns are routing keys of a topic exchange. */
+    wildcards?: boolean;
+    socketOptions?: { connectionOptions?: object; heartbeatIntervalInSeconds?: number };
+  };
+}
+
+/** gRPC, through `@grpc/grpc-js`. */
+export interface GrpcOptions {
+  transport: Transport.GRPC;
+  options: SharedOptions & {
+    /** "localhost:5000" by default. */
+    url?: string;
+    package: string | string[];
+    protoPath?: string | string[];
+    /** In place of `protoPath`. */
+    packageDefinition?: Any;
+    /** Those of `@grpc/proto-loader`. */
+    loader?: object;
+    /** A `ServerCredentials` or a `ChannelCredentials`. Without it, the connection is not encrypted. */
+    credentials?: Any;
+    channelOptions?: Record<string, unknown>;
+    /** Service: for adding reflection or health checks. */
+    onLoadPackageDefinition?: (definition: Any, server: Any) => void;
+  };
+}
+
+/** A transport and its options, for a service or for a client. */
+export type MicroserviceOptions = TcpOptions | RedisOptions | NatsOptions | MqttOptions | RmqOptions | GrpcOptions;
+
+export type Limits = Record<keyof typeof DEFAULTS | "maxMessageSize", number>;
+
+const DEFAULTS = {
+  requestTimeout: 30_000,
+  maxConcurrentMessages: 10_000,
+  gracePeriod: 10_000,
+  retryAttempts: 0,
+  retryDelay: 5000,
+  incompleteMessageTimeout: 30_000,
+};
+
+/** A timer that is set for longer fires at once. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export function limitsOf({ transport, options = {} }: MicroserviceOptions): Limits {
+  const given = options as SharedOptions & Record<string, unknown>;
+  for (const name of ["serializer", "socketClass"]) {
+    if (given[name]) throw invalidOption(name, given[name], "no such option: messages are sent as NestJS's JSON");
+  }
+  const size = given.maxMessageSize ?? (transport === Transport.GRPC ? "4mb" : "16mb");
+  const limits = { ...DEFAULTS, maxMessageSize: parseSize(size, "maxMessageSize") };
+  for (const name of Object.keys(DEFAULTS) as (keyof typeof DEFAULTS)[]) {
+    const value = given[name] ?? DEFAULTS[name];
+    const least = name === "maxConcurrentMessages" ? 1 : 0;
+    if (typeof value !== "number" || !(value >= least)) throw invalidOption(name, value, `a number, ${least} or more`);
+    limits[name] = Math.min(value, LONGEST_TIMER);
+  }
+  return given.gracefulShutdown === false ? { ...limits, gracePeriod: 0 } : limits;
+}

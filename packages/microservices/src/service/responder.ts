@@ -1,0 +1,74 @@
+import { Logger, ServiceUnavailableException } from "@dwex/core";
+import { reasonOf } from "../errors.ts";
+import type { Limits } from "../options.ts";
+import type { Delivery } from "../wire/link.ts";
+import { encode, type Reply } from "../wire/packet.ts";
+import { recordOf } from "../wire/records.ts";
+import type { Sink } from "./invoke.ts";
+import { errorReply } from "./rpc-exception.ts";
+import { SHUTDOWN } from "./workload.ts";
+
+const logger = new Logger("Microservice");
+
+/** Writes the replies to one request. */
+export class Responder implements Sink {
+  readonly #stop = new AbortController();
+  readonly signal = this.#stop.signal;
+  readonly #onGone = (): void => this.#stop.abort();
+  #hasEnded = false;
+  #stopWaiting: (() => void) | undefined;
+  #writing: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly delivery: Delivery,
+    private readonly id: Reply["id"],
+    private readonly limits: Limits,
+    cancelled?: AbortSignal,
+  ) {
+    this.signal.addEventListener("abort", () => this.#stopWaiting?.());
+    if (delivery.gone?.aborted) this.#stop.abort();
+    delivery.gone?.addEventListener("abort", this.#onGone);
+    cancelled?.addEventListener("abort", () => {
+      // A message that goes back to its queue will have its answer from another consumer.
+      if (!delivery.isRedeliverable) void this.end(errorReply(new ServiceUnavailableException(SHUTDOWN)));
+      this.#stop.abort();
+    });
+  }
+
+  next(value: unknown, isLast: boolean): void {
+    const { data, options } = recordOf(value);
+    this.#send(isLast ? { response: data, isDisposed: true } : { response: data }, options);
+  }
+
+  room(): unknown {
+    return this.#writing;
+  }
+
+  /** Says that there are no more replies, unless the last one has said so. */
+  async end(err?: unknown): Promise<void> {
+    try {
+      this.#send({ err, isDisposed: true });
+    } catch (unsendable) {
+      await Promise.try(() => this.#send({ err: errorReply(unsendable), isDisposed: true })).catch(this.#onFailure);
+    }
+    await this.#writing;
+    this.delivery.gone?.removeEventListener("abort", this.#onGone);
+  }
+
+  #send(reply: Reply, options: object = {}): void {
+    if (this.#hasEnded || this.signal.aborted) return;
+    const body = encode({ ...reply, id: this.id }, reply.err ? Number.POSITIVE_INFINITY : this.limits.maxMessageSize);
+    const written = Promise.resolve(this.delivery.reply(body, options)).catch(this.#onFailure);
+    // Some drivers never settle a write to a connection that has gone.
+    this.#writing = new Promise<void>((resolve) => {
+      this.#stopWaiting = resolve;
+      void written.then(() => resolve());
+    });
+    this.#hasEnded = reply.isDisposed === true;
+  }
+
+  readonly #onFailure = (error: unknown): void => {
+    if (!this.signal.aborted) logger.warn(`A reply could not be sent: ${reasonOf(error)}`);
+    this.#stop.abort();
+  };
+}
