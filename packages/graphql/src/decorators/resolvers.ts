@@ -1,0 +1,99 @@
+import { type Abstract, type ParameterDecoratorOptions, type PipeTransform } from "@dwex/core";
+import {
+  type Any,
+  type Enhancer,
+  isObject,
+  isSchema,
+  type MemberKey,
+  type PipedParameter,
+  parameterFrom,
+  Records,
+} from "@dwex/core/internal";
+import type { GraphQLResolveInfo } from "graphql";
+import { declaredType, type FieldOptions, type FieldRecord, type TypeThunk } from "./types.ts";
+
+/** Options of `@Subscription`. In both functions, `this` is the resolver, unless that is request-scoped. */
+export interface SubscriptionOptions extends FieldOptions {
+  /** Whether this subscriber gets an event. */
+  filter?: (payload: Any, variables: Any, context: Any) => boolean | Promise<boolean>;
+  /** The field's value for an event. By default, the event's property of the field's name, or else the event. */
+  resolve?: (payload: Any, args: Any, context: Any, info: GraphQLResolveInfo) => unknown;
+}
+
+export type ResolverKind = "query" | "mutation" | "subscription" | "field";
+export type MethodRecord = FieldRecord & SubscriptionOptions & { kind: ResolverKind };
+
+export const resolverRecords = new Records<{ parent?: string | Abstract | TypeThunk }>(() => ({}));
+export const methodRecords = new Records<MethodRecord[]>(() => []);
+/** By parameter index. */
+export const argumentRecords = new Records<FieldRecord[]>(() => []);
+
+/** Marks a provider that has resolvers. Its argument is the type that its `@ResolveField` methods belong to. */
+export function Resolver(
+  parent?: string | Abstract | TypeThunk | { isAbstract?: boolean },
+  _options?: { isAbstract?: boolean },
+): ClassDecorator {
+  return (type: object, key?: MemberKey) => {
+    const record = resolverRecords.edit(type, key);
+    if (parent !== undefined && typeof parent !== "object") record.parent = parent;
+  };
+}
+
+/** Takes a name, a type and options, in that order; each may be left out. */
+type FieldDecorator<Options> = (
+  nameOrType?: string | TypeThunk | Options,
+  typeOrOptions?: TypeThunk | Options,
+  options?: Options,
+) => MethodDecorator;
+
+function fieldDecorator<Options>(kind: ResolverKind): FieldDecorator<Options> {
+  return (...given: unknown[]) =>
+    (owner, key) => {
+      const records = methodRecords.edit(owner, key);
+      const options: SubscriptionOptions | undefined = given.find(isObject);
+      const name = given.find((each) => typeof each === "string") ?? options?.name ?? String(key);
+      const type = given.find((each) => typeof each === "function") as TypeThunk | undefined;
+      records.push({ ...options, kind, name, type, declared: declaredType(owner, key) });
+    };
+}
+
+/** Resolves a field of `Query`, by default the one with the method's name. */
+export const Query: FieldDecorator<FieldOptions> = fieldDecorator("query");
+
+/** Resolves a field of `Mutation`. */
+export const Mutation: FieldDecorator<FieldOptions> = fieldDecorator("mutation");
+
+/** Resolves a field of `Subscription`. The method gives an async iterable or an Observable of events. */
+export const Subscription: FieldDecorator<SubscriptionOptions> = fieldDecorator("subscription");
+
+/** Resolves a field of the type that `@Resolver` names. */
+export const ResolveField: FieldDecorator<FieldOptions> = fieldDecorator("field");
+
+/** Options of `@Args`. `schema` and `pipes` are as on HTTP; the rest describe the argument in a code-first schema. */
+export interface ArgsOptions extends Omit<FieldOptions, "complexity">, ParameterDecoratorOptions {
+  type?: TypeThunk;
+}
+
+type Pipe = Enhancer<PipeTransform>;
+
+/** One argument, or with no name all of them. It takes pipes and a schema, as `@Body` does. */
+export function Args(nameOrOptions?: string | ArgsOptions | Pipe, ...rest: (ArgsOptions | Pipe)[]): ParameterDecorator {
+  const given = [nameOrOptions, ...rest].filter((each) => each !== undefined);
+  const isOptions = (each: unknown): each is ArgsOptions => isObject(each) && !("transform" in each) && !isSchema(each);
+  const { schema, pipes = [], ...options } = given.find(isOptions) ?? {};
+  const name = options.name ?? given.find((each) => typeof each === "string");
+  const others = given.filter((each) => typeof each !== "string" && !isOptions(each)) as Pipe[];
+  return (owner, key, index) => {
+    parameterFrom("args")(name, ...others, { schema, pipes })(owner, key, index);
+    argumentRecords.edit(owner, key)[index] = options;
+  };
+}
+
+/** The object whose field is being resolved. */
+export const Parent: () => ParameterDecorator = parameterFrom("parent");
+
+/** The operation's context, or one property of it, such as "req". */
+export const Context: PipedParameter = parameterFrom("gqlContext");
+
+/** The `GraphQLResolveInfo`. */
+export const Info: () => ParameterDecorator = parameterFrom("info");

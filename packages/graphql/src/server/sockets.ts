@@ -1,0 +1,224 @@
+import { BadRequestException, type DwexRequest, ForbiddenException, HttpException, Logger } from "@dwex/core";
+import {
+  type Any,
+  type HttpHost,
+  isCrossOrigin,
+  type Lifecycle,
+  missingPeer,
+  parseJson,
+  RequestScope,
+  type ServeOptions,
+  settlesWithin,
+} from "@dwex/core/internal";
+import type { ServerWebSocket, WebSocketHandler } from "bun";
+import { type ExecutionArgs, GraphQLError } from "graphql";
+import type { Context, Server, SubscribePayload } from "graphql-ws";
+import type { GqlContext, GraphQLWsOptions, Limits } from "../options.ts";
+import { OPERATION_SCOPE } from "../resolvers/compile.ts";
+import { withoutBody } from "./http.ts";
+import { maskError } from "./masking.ts";
+import type { Yoga } from "./yoga.ts";
+
+const logger = new Logger("GraphQL");
+const PROTOCOL = "graphql-transport-ws";
+const GRACE_PERIOD = 10_000;
+
+function loadProtocol(): typeof import("graphql-ws") {
+  try {
+    return require("graphql-ws");
+  } catch (error) {
+    throw missingPeer("graphql-ws", "GraphQL over WebSockets", error);
+  }
+}
+
+/** One socket's `data`. */
+class Client {
+  receive: ((message: string) => Promise<void>) | undefined;
+  closed: ((code: number, reason: string) => Promise<void>) | undefined;
+  /** The running operations' scopes. Not by id, which a client may use again while a cancelled operation still runs. */
+  readonly scopes = new Map<SubscribePayload, RequestScope>();
+
+  constructor(
+    readonly owner: Sockets,
+    readonly req: DwexRequest,
+    readonly request: Request,
+  ) {}
+}
+
+type Socket = ServerWebSocket<Client>;
+type Connection = Context<Record<string, unknown> | undefined, Client>;
+type Engine = ReturnType<Yoga["getEnveloped"]>;
+
+/** Serves the graphql-ws protocol on the endpoint's own path, through the same plugins as HTTP. */
+export class Sockets {
+  readonly #protocol: Server<Client>;
+  readonly #open = new Set<Socket>();
+  readonly #executing = new Set<Promise<unknown>>();
+  readonly #engines = new WeakMap<ExecutionArgs, Engine>();
+
+  constructor(
+    private readonly yoga: Yoga,
+    private readonly options: GraphQLWsOptions,
+    private readonly limits: Limits,
+  ) {
+    const engineOf = (args: ExecutionArgs): Engine => this.#engines.get(args) as Engine;
+    this.#protocol = loadProtocol().makeServer<Any, Client>({
+      connectionInitWaitTimeout: options.connectionInitWaitTimeout,
+      onConnect: (connection) => this.#admit(connection),
+      onDisconnect: async (connection) => void (await options.onDisconnect?.(contextOf(connection))),
+      onSubscribe: (connection, _, payload) => this.#prepare(connection, payload),
+      execute: (args) => this.#track(Promise.try(() => engineOf(args).execute(args))),
+      subscribe: (args) => engineOf(args).subscribe(args),
+      onError: ({ extra }, _, payload, errors) =>
+        release(extra, payload).then(() => errors.map((error) => maskError(error).toJSON())),
+      onComplete: ({ extra }, _, payload) => release(extra, payload),
+    });
+  }
+
+  serve(path: string, host: HttpHost, lifecycle: Lifecycle): void {
+    lifecycle.onDrain(() => this.#drain());
+    host.addRoute({
+      method: "ALL",
+      path,
+      label: "GraphQL over WebSocket",
+      when: (req) => req.get("upgrade")?.toLowerCase() === "websocket",
+      handle: (req) => this.#upgrade(req, path),
+    });
+    host.editServeOptions((options) => ({ ...options, websocket: this.#handler(options.websocket) }) as ServeOptions);
+  }
+
+  /** Lets queries and mutations finish, and closes with the code on which clients reconnect. */
+  async #drain(): Promise<void> {
+    await settlesWithin(GRACE_PERIOD, Promise.allSettled(this.#executing));
+    await new Promise(setImmediate);
+    for (const socket of this.#open) socket.close(1001, "The server is shutting down");
+  }
+
+  #upgrade(req: DwexRequest, path: string): void {
+    // CORS does not apply to WebSockets, and a browser sends the user's cookies with any page's.
+    if (isCrossOrigin(req) && !this.options.trustedOrigins?.includes(req.get("origin") ?? "")) {
+      throw new ForbiddenException("Cross-origin request refused");
+    }
+    if (
+      !req
+        .get("sec-websocket-protocol")
+        ?.split(/\s*,\s*/)
+        .includes(PROTOCOL)
+    ) {
+      throw new BadRequestException(`The WebSocket subprotocol must be ${PROTOCOL}`);
+    }
+    req.retain();
+    const data = new Client(this, req, withoutBody(req, path));
+    if (!req.server?.upgrade(req.received, { data, headers: { "sec-websocket-protocol": PROTOCOL } })) {
+      throw new BadRequestException("Not a valid WebSocket upgrade");
+    }
+    // Bun ignores this answer, but middleware is waiting for the request to end.
+    req.res.statusCode = 101;
+    req.res.end();
+  }
+
+  /** A server has one handler for all its sockets, so those of gateways are passed on. */
+  #handler(other: WebSocketHandler<Any> | undefined): WebSocketHandler<Any> {
+    const isOurs = ({ data }: ServerWebSocket<unknown>): boolean => data instanceof Client && data.owner === this;
+    return {
+      closeOnBackpressureLimit: true,
+      ...other,
+      open: (socket) => (isOurs(socket) ? this.#onOpen(socket) : other?.open?.(socket)),
+      message: (socket, message) =>
+        isOurs(socket) ? this.#onMessage(socket, message) : other?.message?.(socket, message),
+      close: (socket, code, reason) =>
+        isOurs(socket) ? this.#onClose(socket, code, reason) : other?.close?.(socket, code, reason),
+    };
+  }
+
+  #onOpen(socket: Socket): void {
+    this.#open.add(socket);
+    socket.data.closed = this.#protocol.opened(
+      {
+        protocol: PROTOCOL,
+        // The turn keeps a generator that never waits from starving every other socket.
+        send: (text) => new Promise((resolve) => setImmediate(resolve, void socket.sendText(text))),
+        close: (code, reason) => socket.close(code, reason),
+        onMessage(receive) {
+          socket.data.receive = receive;
+        },
+      },
+      socket.data,
+    );
+  }
+
+  #onMessage(socket: Socket, message: string | Buffer): void {
+    const { bodySize, depth } = socket.data.req.app.limits;
+    if (Buffer.byteLength(message) > bodySize) {
+      socket.close(1009, `A message may have ${bodySize} bytes`);
+      return;
+    }
+    let text: string;
+    try {
+      // graphql-ws takes only text, and would parse it without the app's limit on nesting.
+      text = JSON.stringify(parseJson(String(message), depth));
+    } catch {
+      socket.close(4400, "Invalid message received");
+      return;
+    }
+    socket.data.receive?.(text).catch((error) => {
+      logger.error(error);
+      socket.close(4500, "Internal server error");
+    });
+  }
+
+  #onClose(socket: Socket, code: number, reason: string): void {
+    this.#open.delete(socket);
+    socket.data.closed?.(code, reason).catch((error) => logger.error(error));
+  }
+
+  async #admit(connection: Connection): Promise<boolean> {
+    try {
+      return (await this.options.onConnect?.(contextOf(connection))) !== false;
+    } catch (error) {
+      if (error instanceof HttpException) return false;
+      throw error;
+    }
+  }
+
+  async #prepare(connection: Connection, params: SubscribePayload): Promise<ExecutionArgs | readonly GraphQLError[]> {
+    const { scopes, req, request } = connection.extra;
+    const most = this.limits.operationsPerSocket;
+    if (scopes.size >= most) {
+      return [
+        new GraphQLError(`A socket may run ${most} operations at once.`, { extensions: { code: "TOO_MANY_REQUESTS" } }),
+      ];
+    }
+    const scope = new RequestScope(req);
+    scopes.set(params, scope);
+    try {
+      const engine = this.yoga.getEnveloped({ ...contextOf(connection), request, params, [OPERATION_SCOPE]: scope });
+      const { schema } = engine;
+      const document = engine.parse(params.query);
+      const errors = engine.validate(schema, document);
+      if (errors.length > 0) return await release(connection.extra, params).then(() => errors);
+      const { operationName, variables: variableValues } = params;
+      const args = { schema, document, operationName, variableValues, contextValue: await engine.contextFactory() };
+      this.#engines.set(args, engine);
+      return args;
+    } catch (error) {
+      await release(connection.extra, params);
+      return [maskError(error)];
+    }
+  }
+
+  #track<T>(work: Promise<T>): Promise<T> {
+    this.#executing.add(work);
+    return work.finally(() => this.#executing.delete(work));
+  }
+}
+
+function contextOf({ extra: { req }, connectionParams }: Connection): GqlContext {
+  return { req, res: req.res, connectionParams };
+}
+
+async function release({ scopes }: Client, operation: SubscribePayload): Promise<void> {
+  const scope = scopes.get(operation);
+  scopes.delete(operation);
+  await scope?.dispose().catch((error) => logger.error(error));
+}

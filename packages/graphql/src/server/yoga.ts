@@ -1,0 +1,56 @@
+import { isObject, missingPeer } from "@dwex/core/internal";
+import { GraphQLError, type GraphQLSchema, NoSchemaIntrospectionCustomRule } from "graphql";
+import { createYoga, type Plugin, type YogaServerInstance } from "graphql-yoga";
+import type { GqlContext, GqlModuleOptions, Limits } from "../options.ts";
+import { useLimits } from "./limits.ts";
+import { maskError } from "./masking.ts";
+
+export type Yoga = YogaServerInstance<GqlContext, object>;
+
+/** Yoga, without the parts that the app already has: CORS, body limits, request ids and logging. */
+export function yogaFor(schema: GraphQLSchema, path: string, options: GqlModuleOptions, limits: Limits): Yoga {
+  const { introspection = process.env.NODE_ENV !== "production", graphiql, plugins = [], context } = options;
+  return createYoga<GqlContext, object>({
+    schema,
+    graphqlEndpoint: path,
+    context,
+    plugins: [parsedBody, useLimits(limits), ...(introspection ? [] : [noIntrospection]), ...plugins],
+    maskedErrors: { maskError },
+    graphiql: graphiql === true && { subscriptionsProtocol: options.subscriptions?.["graphql-ws"] ? "WS" : "SSE" },
+    renderGraphiQL: graphiql ? loadGraphiql().renderGraphiQL : undefined,
+    cors: false,
+    landingPage: false,
+    logging: false,
+    maxRequestBodySize: false,
+    multipart: false,
+    requestId: false,
+    disposeOnProcessTerminate: false,
+  });
+}
+
+function loadGraphiql(): typeof import("@graphql-yoga/render-graphiql") {
+  try {
+    return require("@graphql-yoga/render-graphiql");
+  } catch (error) {
+    throw missingPeer("@graphql-yoga/render-graphiql", "The option graphiql", error);
+  }
+}
+
+const noIntrospection: Plugin = {
+  onValidate: ({ addValidationRule }) => addValidationRule(NoSchemaIntrospectionCustomRule),
+};
+
+/** Only JSON: another site's page can post a form, with the user's cookies, but needs CORS's leave for JSON. */
+const parsedBody: Plugin<object, GqlContext> = {
+  onRequestParse({ serverContext: { req }, setRequestParser }) {
+    if (req.method !== "POST") return;
+    setRequestParser(() => {
+      if (!req.is("application/json", "application/*+json")) throw refusal(415, "is posted as application/json");
+      if (!isObject(req.body)) throw refusal(400, 'is a JSON object, such as { "query": "{ __typename }" }');
+      return req.body;
+    });
+  },
+};
+
+const refusal = (status: number, rule: string): GraphQLError =>
+  new GraphQLError(`A GraphQL request ${rule}.`, { extensions: { code: "BAD_REQUEST", http: { status } } });
