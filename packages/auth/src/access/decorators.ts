@@ -3,6 +3,7 @@ import { enhancerRecords, invalidOption, isObject, type MemberKey, type PipedPar
 import { failure } from "../catalogue.ts";
 import { isSchemeSource, type SchemeSource } from "../schemes/scheme.ts";
 import { AuthGuard } from "./auth-guard.ts";
+import { callerOf } from "./caller.ts";
 import { type PolicyFunction, type Requirements, requirementRecords } from "./requirements.ts";
 
 type Decorator = ClassDecorator & MethodDecorator;
@@ -58,7 +59,7 @@ export function Policy<User = Parameters<PolicyFunction>[0]>(...policies: Policy
 
 /** The signed-in user, or one property of it. */
 export const CurrentUser: PipedParameter = createParamDecorator((property: string | undefined, context) => {
-  const user = context.getRequest()?.user;
+  const user = callerOf(context);
   return property === undefined ? user : user?.[property];
 });
 

@@ -1,6 +1,13 @@
-import { type DwexRequest, type ExecutionContext, ForbiddenException, UnauthorizedException } from "@dwex/core";
+import {
+  type DwexRequest,
+  type DwexResponse,
+  type ExecutionContext,
+  ForbiddenException,
+  UnauthorizedException,
+} from "@dwex/core";
 import { type Any, listOf, remember } from "@dwex/core/internal";
 import { type AuthScheme, isSomebody } from "../schemes/scheme.ts";
+import { setCaller } from "./caller.ts";
 import type { AuthModuleOptions } from "./options.ts";
 import type { Rule, RuleBook } from "./rule-book.ts";
 
@@ -22,27 +29,26 @@ export class Gate {
     this.#permissionsOf = permissionsOf ?? ((user) => user.permissions ?? user.scope?.split?.(" "));
   }
 
-  /** As the app's guard. */
+  /** As the app's guard, under `denyByDefault`. A job or a broker's message has no credentials to ask for. */
   canActivate(context: ExecutionContext): true | Promise<true> {
-    const verdict = this.admit(context);
-    if (verdict !== true) this.#passed.add(context);
-    return verdict;
+    const rule = this.rules.ruleFor(context.getClass(), context.getHandler());
+    if (!rule || !HAS_REQUEST.has(context.getType())) return true;
+    this.#passed.add(context);
+    return this.#enforce(rule, context);
   }
 
+  /** As a class's guard, for what its decorators ask. */
   admit(context: ExecutionContext): true | Promise<true> {
     const rule = this.rules.ruleFor(context.getClass(), context.getHandler());
-    if (!rule || this.#passed.has(context)) return true;
+    if (!rule || rule.isImplied || this.#passed.has(context)) return true;
     if (HAS_REQUEST.has(context.getType())) return this.#enforce(rule, context);
-    // A job or a broker's message has no credentials, so deny-by-default would only switch those handlers off.
-    if (rule.isImplied) return true;
     throw new UnauthorizedException();
   }
 
   async #enforce(rule: Rule, context: ExecutionContext): Promise<true> {
-    const request: DwexRequest = context.getRequest();
-    const user = await this.#identify(rule, request, context);
-    request.user = user;
+    const user = await this.#identify(rule, context.getRequest(), context);
     if (user === undefined && !rule.optional) throw challenge(rule, context, new UnauthorizedException());
+    setCaller(context, user);
     if (await this.#isAllowed(rule, user, context)) return true;
     throw user === undefined
       ? challenge(rule, context, new UnauthorizedException())
@@ -88,12 +94,14 @@ export class Gate {
 
 /** RFC 9110 asks every 401 for a challenge, and RFC 6750 asks a refused bearer token's to say so. */
 function challenge({ schemes }: Rule, context: ExecutionContext, error: Error, refused?: AuthScheme): Error {
-  if (context.getType() !== "http") return error;
+  const response = context.getResponse<DwexResponse>();
+  // A resolver's refusal is part of a 200, and a socket's comes after its upgrade has been answered.
+  if (context.getType<string>() === "graphql" || response.headersSent) return error;
   const challenges = schemes.map(({ scheme }) =>
     scheme === refused && scheme.challenge === "Bearer"
       ? 'Bearer error="invalid_token"'
       : (scheme.challenge ?? "Custom"),
   );
-  context.getResponse().set("www-authenticate", [...new Set(challenges)].join(", "));
+  response.set("www-authenticate", [...new Set(challenges)].join(", "));
   return error;
 }

@@ -116,20 +116,8 @@ export class RuleBook {
   }
 }
 
+/** By name, for a method that has since been replaced on its prototype. A socket's upgrade may have no method at all. */
 function keyOf(type: Type, handler: AnyFunction): MemberKey | undefined {
   const decorated = [...requirementRecords.members(type).keys()];
-  const key = decorated.find((each) => type.prototype[each] === handler);
-  if (key !== undefined || decorated.length === 0 || hasMethod(type.prototype, handler)) return key;
-  // It may be any of the protected methods, so the class's rule is no safe answer.
-  throw failure(
-    "DWEX_AUTH_CONFLICT",
-    `A handler of ${type.name} was replaced while the app started, so its @Auth() cannot be found.`,
-    "Wrap the method in a decorator or an interceptor, or replace it on the instance.",
-  );
-}
-
-function hasMethod(prototype: object | null, method: AnyFunction): boolean {
-  if (!prototype) return false;
-  const isOwn = (key: MemberKey): boolean => Object.getOwnPropertyDescriptor(prototype, key)?.value === method;
-  return Reflect.ownKeys(prototype).some(isOwn) || hasMethod(Object.getPrototypeOf(prototype), method);
+  return decorated.find((key) => type.prototype[key] === handler) ?? decorated.find((key) => key === handler.name);
 }
