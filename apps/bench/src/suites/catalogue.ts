@@ -1,4 +1,5 @@
 import { api } from "./api.ts";
+import { feed } from "./feed.ts";
 import { middleware } from "./middleware.ts";
 import { scale } from "./scale.ts";
 import { scopes } from "./scopes.ts";
@@ -6,5 +7,17 @@ import { soak } from "./soak.ts";
 import { start } from "./start.ts";
 import { staticFiles } from "./static.ts";
 import type { Suite } from "./suite.ts";
+import { openSockets, websockets } from "./websockets.ts";
 
-export const SUITES: readonly Suite[] = [api, middleware, scopes, staticFiles, start, scale, soak];
+export const SUITES: readonly Suite[] = [
+  api,
+  middleware,
+  scopes,
+  staticFiles,
+  start,
+  scale,
+  feed,
+  websockets,
+  openSockets,
+  soak,
+];

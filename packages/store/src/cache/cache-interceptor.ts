@@ -42,6 +42,8 @@ export class CacheInterceptor implements DwexInterceptor {
       variant: variantOf(context, reflector.getAllAndOverride(CACHE_PUBLIC, targets) === true, cache.ignoredHeaders),
       tags: await Promise.all(tags.map((tag) => resolved(tag, context))),
       ttl: cache.lifetime(ttl),
+      // Under a @CacheKey the requests may differ, and one's 400 is not the others'.
+      sharesFailure: false,
       compute() {
         before = headOf(res.setHeader("x-cache", "MISS"));
         return next();

@@ -74,6 +74,7 @@ export class Cache {
       key,
       tags,
       ttl: typeof ttl === "function" ? (value) => this.lifetime(ttl(value as T)) : this.lifetime(ttl),
+      sharesFailure: true,
       compute,
       encode: (_, encode) => encode(),
     })) as T;

@@ -10,6 +10,8 @@ export interface Fill {
   readonly variant?: string;
   readonly tags: readonly string[];
   readonly ttl: number | ((value: unknown) => number);
+  /** Whether those who waited for a computation that fails get its error, rather than compute for themselves. */
+  readonly sharesFailure: boolean;
   compute(): unknown;
   /** Gives the text to store, or `undefined` for a value that is for its own caller alone. */
   encode(value: unknown, encode: () => string): string | undefined;
@@ -25,12 +27,15 @@ interface Flight extends Found {
 /** How long another instance's computation is waited for, and how long its lock outlives it. */
 const PATIENCE = 10_000;
 const FILL_LOCK = { ttl: 3000 };
+/** A computation that never ends must not hold its key for ever. */
+const PRESUMED_STUCK = 30_000;
+const NOTHING: Flight = { value: undefined, isInStore: false };
 /** For a `ttl` that depends on the value, until that is known. */
 const PROVISIONAL_TTL = 1;
 
 /** Makes concurrent misses compute once: by a promise within this process, and by a lock between processes. */
 export class Filler {
-  readonly #flights = new Map<Key, Promise<Flight>>();
+  readonly #flights = new Map<Key, { readonly landing: Promise<Flight>; readonly since: number }>();
 
   constructor(private readonly entries: Entries) {}
 
@@ -40,12 +45,14 @@ export class Filler {
     if (found) return found.value;
 
     const ahead = this.#flights.get(slot);
-    if (!ahead) {
-      const flight = this.#lead(slot, request).finally(() => this.#flights.delete(slot));
-      this.#flights.set(slot, flight);
-      return (await flight).value;
+    if (!ahead || performance.now() - ahead.since > PRESUMED_STUCK) {
+      const landing = this.#lead(slot, request).finally(() => {
+        if (this.#flights.get(slot)?.landing === landing) this.#flights.delete(slot);
+      });
+      this.#flights.set(slot, { landing, since: performance.now() });
+      return (await landing).value;
     }
-    const { text, isInStore } = await ahead;
+    const { text, isInStore } = await (request.sharesFailure ? ahead.landing : ahead.landing.catch(() => NOTHING));
     // That flight may have begun before an invalidation that this caller has seen; a second one cannot have.
     if (isInStore && !hasWaited) return this.fill(request, true);
     const copy = text === undefined ? undefined : this.entries.decode(text);

@@ -22,7 +22,7 @@ const parametersByHandler = new WeakMap<object, readonly ParameterRecord[]>();
 export function variantOf(context: ExecutionContext, isPublic: boolean, ignored: ReadonlySet<string>): string {
   const req = context.getRequest<DwexRequest>();
   const [type, handler] = [context.getClass(), context.getHandler()];
-  const facts: unknown[] = [type.name, handler.name, req.host];
+  const facts: unknown[] = [type.name, handler.name, req.hostname];
   const names = new Set(
     String(req.res.getHeader("vary") ?? "")
       .toLowerCase()

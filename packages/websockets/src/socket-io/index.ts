@@ -1,1 +1,1 @@
-export {};
+export { IoAdapter, type IoAdapterOptions } from "./io-adapter.ts";

@@ -1,0 +1,16 @@
+import { DwexError } from "@dwex/core";
+
+/** Every code that this package reports. `docs/jobs.md` explains each. */
+export const ERROR_CODES = [
+  "DWEX_CRON_INVALID",
+  "DWEX_SCHEDULE_DUPLICATE",
+  "DWEX_SCHEDULE_UNKNOWN",
+  "DWEX_SCHEDULE_SCOPE",
+  "DWEX_QUEUE_NEEDS_REDIS",
+  "DWEX_QUEUE_UNREACHABLE",
+  "DWEX_PROCESSOR_INVALID",
+] as const;
+
+export function failure(code: (typeof ERROR_CODES)[number], what: string, solution: string): DwexError {
+  return new DwexError(code, `${what}\n\nSolution: ${solution}`);
+}

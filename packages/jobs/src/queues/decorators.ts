@@ -1,0 +1,101 @@
+import { Inject, Injectable, REQUEST, type Scope } from "@dwex/core";
+import { type Any, type InjectionDecorator, Records } from "@dwex/core/internal";
+import type {
+  QueueEventsListener as EventsOfQueue,
+  Job,
+  QueueEvents,
+  QueueEventsOptions,
+  Worker,
+  WorkerListener,
+  WorkerOptions,
+} from "bullmq";
+
+/** The long form of `@Processor`'s first argument. */
+export interface ProcessorOptions {
+  /** The queue: "default" by default. */
+  name?: string;
+  /** `Scope.REQUEST` makes an instance for each job. */
+  scope?: Scope;
+  /** Which `BullModule.forRoot(key, …)` to use, where the queue is not registered in this app. */
+  configKey?: string;
+}
+
+interface Consumer<Options> {
+  readonly name: string;
+  readonly configKey?: string | undefined;
+  readonly options: Partial<Options>;
+}
+
+export const processorRecords = new Records<Consumer<WorkerOptions>[]>(() => []);
+export const listenerRecords = new Records<Consumer<QueueEventsOptions>[]>(() => []);
+export const workerEventRecords = new Records<string[]>(() => []);
+export const queueEventRecords = new Records<string[]>(() => []);
+
+/** Injects the job into a request-scoped processor, or into what it depends on. */
+export const JOB_REF: typeof REQUEST = REQUEST;
+
+/** The token of a queue, as for overriding it in a test. */
+export function getQueueToken(name = "default"): string {
+  return `BullQueue_${name}`;
+}
+
+/** The token of a flow producer. */
+export function getFlowProducerToken(name = "default"): string {
+  return `BullFlowProducer_${name}`;
+}
+
+/** Injects a BullMQ `Queue` that `BullModule.registerQueue` has made. */
+export function InjectQueue(name?: string): InjectionDecorator {
+  return Inject(getQueueToken(name));
+}
+
+/** Injects a BullMQ `FlowProducer` that `BullModule.registerFlowProducer` has made. */
+export function InjectFlowProducer(name?: string): InjectionDecorator {
+  return Inject(getFlowProducerToken(name));
+}
+
+/** Makes a provider that extends `WorkerHost` the worker of a queue. */
+export function Processor(queue: string | ProcessorOptions, options: Partial<WorkerOptions> = {}): ClassDecorator {
+  const { name = "default", scope, configKey }: ProcessorOptions = typeof queue === "string" ? { name: queue } : queue;
+  return (type, ...context: Any[]) => {
+    processorRecords.edit(type, context[0]).push({ name, configKey, options });
+    Injectable({ scope })(type);
+  };
+}
+
+/** Makes a provider hear of a queue's jobs, whichever instance runs them. */
+export function QueueEventsListener(name: string, options: Partial<QueueEventsOptions> = {}): ClassDecorator {
+  return (type, ...context: Any[]) => {
+    listenerRecords.edit(type, context[0]).push({ name, options });
+    Injectable()(type);
+  };
+}
+
+/** Calls a processor's method on an event of its own worker, such as "failed". */
+export function OnWorkerEvent(event: keyof WorkerListener): MethodDecorator {
+  return (owner, key) => {
+    workerEventRecords.edit(owner, key).push(event);
+  };
+}
+
+/** Calls a method of a `@QueueEventsListener` on an event of the queue, such as "completed". */
+export function OnQueueEvent(event: keyof EventsOfQueue): MethodDecorator {
+  return (owner, key) => {
+    queueEventRecords.edit(owner, key).push(event);
+  };
+}
+
+/** What a `@Processor` extends. */
+export abstract class WorkerHost<T extends Worker = Worker> {
+  /** BullMQ's worker, from `onModuleInit` on. */
+  declare readonly worker: T;
+
+  /** Does one job. A throw fails the attempt, and the result is kept with the job. */
+  abstract process(job: Job, token?: string, signal?: AbortSignal): Promise<Any>;
+}
+
+/** What a `@QueueEventsListener` extends. */
+export abstract class QueueEventsHost<T extends QueueEvents = QueueEvents> {
+  /** BullMQ's event stream, from `onModuleInit` on. */
+  declare readonly queueEvents: T;
+}

@@ -1,0 +1,58 @@
+import { Records } from "@dwex/core/internal";
+
+/** Options of `@Cron`. */
+export interface CronOptions {
+  /** Its name in `SchedulerRegistry` and among instances: "Class.method" by default. */
+  name?: string;
+  /** Such as "Europe/Paris". The process's own by default. */
+  timeZone?: string;
+  /** Minutes east of UTC, in place of `timeZone`. */
+  utcOffset?: number;
+  /** Skip a tick while the last is still running, on any instance. */
+  waitForCompletion?: boolean;
+  /** Register the job without starting it. */
+  disabled?: boolean;
+  /** Milliseconds from the app's start to the job's. */
+  initialDelay?: number;
+  /** Let the process end although the job is waiting. */
+  unrefTimeout?: boolean;
+  /** Milliseconds for which a time that has just been missed still runs: 250 by default. */
+  threshold?: number;
+  /** Run each tick on every instance, as for refreshing something that each holds in memory. */
+  everyInstance?: boolean;
+}
+
+export type Schedule =
+  | ({ readonly kind: "cron"; readonly time: string | Date } & CronOptions)
+  | { readonly kind: "interval" | "timeout"; readonly name?: string | undefined; readonly delay: number };
+
+export const scheduleRecords = new Records<Schedule[]>(() => []);
+
+/** Runs a method by a cron expression of five fields, or of six with the seconds first; or once, at a date. */
+export function Cron(time: string | Date, options: CronOptions = {}): MethodDecorator {
+  return scheduled({ ...options, kind: "cron", time });
+}
+
+/** Runs a method every so many milliseconds, on every instance. */
+export function Interval(milliseconds: number): MethodDecorator;
+export function Interval(name: string, milliseconds: number): MethodDecorator;
+export function Interval(first: string | number, second?: number): MethodDecorator {
+  return scheduled({ kind: "interval", ...nameAndDelay(first, second) });
+}
+
+/** Runs a method once, so many milliseconds after the start, on every instance. */
+export function Timeout(milliseconds: number): MethodDecorator;
+export function Timeout(name: string, milliseconds: number): MethodDecorator;
+export function Timeout(first: string | number, second?: number): MethodDecorator {
+  return scheduled({ kind: "timeout", ...nameAndDelay(first, second) });
+}
+
+function nameAndDelay(first: string | number, second: number | undefined): { name?: string; delay: number } {
+  return typeof first === "string" ? { name: first, delay: second as number } : { delay: first };
+}
+
+function scheduled(schedule: Schedule): MethodDecorator {
+  return (owner, key) => {
+    scheduleRecords.edit(owner, key).push(schedule);
+  };
+}

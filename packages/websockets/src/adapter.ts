@@ -1,0 +1,29 @@
+import type { HttpHost } from "@dwex/core/internal";
+import type { Endpoint } from "./endpoint.ts";
+import type { Settings } from "./options.ts";
+import type { Workload } from "./workload.ts";
+
+/** The other instances of the app, as `@dwex/store` offers them when it is on Redis. */
+export interface Coordinator {
+  publish(channel: string, message: string): Promise<void>;
+  subscribe(channel: string, listener: (message: string) => void): Promise<() => void>;
+}
+
+export const COORDINATOR = Symbol.for("dwex.store.coordinator");
+
+export interface Mounting {
+  readonly endpoints: readonly Endpoint[];
+  readonly host: HttpHost;
+  readonly settings: Settings;
+  readonly workload: Workload;
+  readonly coordinator: Coordinator | undefined;
+}
+
+/** A protocol between clients and gateways. */
+export interface Adapter {
+  /** The path of a gateway that names none. */
+  readonly defaultPath: string;
+  readonly hasNamespaces: boolean;
+  /** @internal Adds the routes and opens each endpoint. It gives the function that closes every connection. */
+  mount(mounting: Mounting): Promise<() => unknown>;
+}

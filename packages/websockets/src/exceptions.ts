@@ -1,0 +1,46 @@
+import { type ArgumentsHost, type ExceptionFilter, HttpException, Logger } from "@dwex/core";
+import { type Any, isObject } from "@dwex/core/internal";
+
+const logger = new Logger("WsExceptionsHandler");
+
+/** An error that is meant for the client. It gets text as `{ status: "error", message }`, and an object as it is. */
+export class WsException extends Error {
+  constructor(private readonly error: string | object) {
+    const message = isObject(error) ? error.message : error;
+    super(typeof message === "string" ? message : "Ws Exception");
+  }
+
+  getError(): string | object {
+    return this.error;
+  }
+}
+
+/** Sends an exception that no filter catches to the client, as the event "exception". Extend it to add to that. */
+export class BaseWsExceptionFilter<T = Any> implements ExceptionFilter<T> {
+  constructor(
+    /** `includeCause: false` leaves out the event and data that led to the error. */
+    protected readonly options: { includeCause?: boolean } = {},
+  ) {}
+
+  catch(exception: T, host: ArgumentsHost): void {
+    const { getClient, getPattern, getData } = host.switchToWs();
+    const cause = this.options.includeCause === false ? undefined : { pattern: getPattern(), data: getData() };
+    getClient().emit("exception", describe(exception, cause));
+  }
+}
+
+/** What the client is told. An error that was not meant for it is logged instead. */
+export function describe(exception: unknown, cause?: object): object {
+  const content = contentOf(exception);
+  if (exception instanceof WsException && isObject(content)) return content;
+  if (content === undefined) logger.error(exception);
+  const fields = isObject(content) ? content : { message: content ?? "Internal server error" };
+  const status = exception instanceof HttpException ? { statusCode: exception.getStatus() } : {};
+  return { status: "error", ...status, ...fields, ...(cause && { cause }) };
+}
+
+function contentOf(exception: unknown): unknown {
+  if (exception instanceof HttpException) return exception.getResponse();
+  const error = exception instanceof WsException ? exception.getError() : undefined;
+  return error instanceof Error ? undefined : error;
+}

@@ -1,0 +1,24 @@
+import { Injectable, Scope } from "@dwex/core";
+import { Container, HttpHost, injection, Lifecycle, PipelineCompiler } from "@dwex/core/internal";
+import { type GatewayMetadata, gatewayRecords } from "./gateway.ts";
+import { enlist } from "./hub.ts";
+
+const ENLIST = Symbol("WebSocketGateway");
+
+/** Makes a provider a gateway, on the app's own port. Gateways with the same path share their clients. */
+export function WebSocketGateway(options?: GatewayMetadata): ClassDecorator;
+export function WebSocketGateway(port: 0, options?: GatewayMetadata): ClassDecorator;
+export function WebSocketGateway(first?: number | GatewayMetadata, second?: GatewayMetadata): ClassDecorator {
+  const [port, options = {}] = typeof first === "number" ? [first, second] : [0, first ?? second];
+  return (type, ...context: unknown[]) => {
+    // As a singleton, so that a request-scoped dependency stops the start and does not leave the gateway unmade.
+    Reflect.apply(Injectable({ scope: Scope.SINGLETON }), undefined, [type, ...context]);
+    Object.assign(gatewayRecords.edit(type), { port, options });
+    // An injected method, so that listing the gateway in `providers` is all that an app has to do.
+    Object.defineProperty(type.prototype, ENLIST, { value: enlist });
+    injection({})(type.prototype, ENLIST);
+    for (const [index, token] of [Container, HttpHost, PipelineCompiler, Lifecycle].entries()) {
+      injection({ token })(type.prototype, ENLIST, index);
+    }
+  };
+}

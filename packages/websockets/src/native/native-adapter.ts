@@ -1,0 +1,93 @@
+import { decodeText, isObject, parseJson } from "@dwex/core/internal";
+import type { Adapter, Mounting } from "../adapter.ts";
+import { Conversation, type Venue } from "../conversation.ts";
+import type { Endpoint } from "../endpoint.ts";
+import type { Settings } from "../options.ts";
+import { isUpgrade, refuseWhileClosing, serveSockets, upgrade } from "../serve.ts";
+import { Rooms } from "./rooms.ts";
+import { WsServer } from "./ws-server.ts";
+import { WsSocket } from "./ws-socket.ts";
+
+const GOING_AWAY = 1001;
+const POLICY_VIOLATION = 1008;
+
+/** Plain WebSockets, whose messages are `{ event, data }` in JSON. */
+export const nativeAdapter: Adapter = {
+  defaultPath: "/",
+  hasNamespaces: false,
+
+  async mount(mounting) {
+    serveSockets<Conversation<WsSocket>>(mounting, (data) => data instanceof Conversation, {
+      open(raw) {
+        raw.data.client.opened(raw);
+        raw.data.begin();
+      },
+      message: ({ data: conversation }, message) => receive(conversation, message, mounting.settings),
+      close({ data: conversation }) {
+        conversation.client.closed();
+        conversation.end(conversation.client.wasClosedHere);
+      },
+    });
+    const servers: WsServer[] = [];
+    for (const endpoint of mounting.endpoints) servers.push(await serve(endpoint, mounting));
+    return () => {
+      for (const { clients } of servers) for (const client of clients) client.close(GOING_AWAY, "Going Away");
+    };
+  },
+};
+
+async function serve(endpoint: Endpoint, mounting: Mounting): Promise<WsServer> {
+  const { host, settings, workload, coordinator } = mounting;
+  const rooms = new Rooms<WsSocket>(endpoint.path, settings.perMessageDeflate, coordinator);
+  const venue: Venue<WsSocket> = {
+    endpoint,
+    workload,
+    maxConcurrentMessages: settings.maxConcurrentMessages,
+    reply: (client, result) => client.send(JSON.stringify(result)),
+    isBehind: (client) => client.raw.getBufferedAmount() > 0,
+    expel: (client) => client.close(POLICY_VIOLATION),
+  };
+  host.addRoute({
+    method: "GET",
+    path: endpoint.path,
+    label: endpoint.label,
+    when: isUpgrade,
+    async handle(req) {
+      const client = new WsSocket(req, rooms);
+      await endpoint.admit(client, req);
+      refuseWhileClosing(mounting);
+      rooms.server = req.server ?? rooms.server;
+      upgrade(req, new Conversation(venue, client, req));
+    },
+  });
+  await rooms.listen();
+  const server = new WsServer(rooms);
+  await endpoint.open(server);
+  return server;
+}
+
+function receive(conversation: Conversation<WsSocket>, given: string | Buffer, { messageParser }: Settings): void {
+  const { depth } = conversation.client.request.app.limits;
+  let message: unknown;
+  try {
+    message = messageParser ? messageParser(given) : parseJson(textOf(given), depth);
+  } catch (error) {
+    conversation.refuse(
+      messageParser ? "The message could not be read" : (error as Error).message.replace(/(JSON )?body/, "message"),
+    );
+    return;
+  }
+  if (isObject(message) && typeof message.event === "string") conversation.receive(message.event, message.data);
+  else if (message !== undefined)
+    conversation.refuse('A message must be JSON of the form { "event": "name", "data": … }');
+}
+
+/** A client that sends a file's content sends its byte-order mark too. */
+function textOf(message: string | Buffer): string {
+  if (typeof message === "string") return message.charCodeAt(0) === 0xfeff ? message.slice(1) : message;
+  try {
+    return decodeText(message);
+  } catch (error) {
+    throw new Error(`The message ${(error as Error).message}`);
+  }
+}

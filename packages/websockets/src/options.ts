@@ -1,0 +1,53 @@
+import type { ByteSize } from "@dwex/core";
+import { type Any, invalidOption, parseSize } from "@dwex/core/internal";
+import type { Adapter } from "./adapter.ts";
+
+/** Options of `WebSocketModule.forRoot`. They hold for all of an app's gateways. */
+export interface WebSocketOptions {
+  /** An `IoAdapter`, for Socket.IO clients in place of plain ones. */
+  adapter?: Adapter;
+  /** A larger message closes its socket with 1009: "1mb" by default. */
+  maxPayload?: ByteSize;
+  /** A client that has left this much unread is cut off: "4mb" by default. */
+  maxSendBufferSize?: ByteSize;
+  /** How many of one client's messages may be in progress before more are refused: 1,000 by default. */
+  maxConcurrentMessages?: number;
+  /** Milliseconds after which a client that answers no ping is cut off: 120,000 by default, and at most 960,000. */
+  idleTimeout?: number;
+  /** Compress messages for clients that offer it: off by default. */
+  perMessageDeflate?: boolean;
+  /** Reads a message that is not `{ event, data }` in JSON. `undefined` drops it. */
+  messageParser?: (message: string | Buffer) => { event: string; data?: Any } | undefined;
+}
+
+export interface Settings extends Pick<WebSocketOptions, "adapter" | "messageParser"> {
+  readonly maxPayload: number;
+  readonly maxSendBufferSize: number;
+  readonly maxConcurrentMessages: number;
+  readonly idleTimeout: number;
+  readonly perMessageDeflate: boolean;
+}
+
+export const WEBSOCKET_OPTIONS = Symbol("WEBSOCKET_OPTIONS");
+
+export function resolveSettings(options: WebSocketOptions = {}): Settings {
+  const { maxConcurrentMessages = 1000, idleTimeout = 120_000, perMessageDeflate = false } = options;
+  if (!(maxConcurrentMessages >= 1)) throw invalidOption("maxConcurrentMessages", maxConcurrentMessages, "1 or more");
+  if (!(idleTimeout >= 0 && idleTimeout <= 960_000)) {
+    throw invalidOption("The sockets' idleTimeout", idleTimeout, "at most 960000, which is Bun's own limit");
+  }
+  return {
+    ...options,
+    maxPayload: size(options.maxPayload ?? "1mb", "maxPayload"),
+    maxSendBufferSize: size(options.maxSendBufferSize ?? "4mb", "maxSendBufferSize"),
+    maxConcurrentMessages,
+    idleTimeout,
+    perMessageDeflate,
+  };
+}
+
+function size(given: ByteSize, option: string): number {
+  const bytes = parseSize(given, option);
+  if (bytes >= 1 && bytes < 2 ** 32) return Math.floor(bytes);
+  throw invalidOption(option, given, "a size from 1 byte to under 4gb");
+}
