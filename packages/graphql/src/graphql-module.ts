@@ -21,7 +21,7 @@ import type { Wiring } from "./resolvers/attach.ts";
 import { compileResolver } from "./resolvers/compile.ts";
 import { findResolvers } from "./resolvers/discover.ts";
 import { assembleSchema } from "./schema/assemble.ts";
-import { serveHttp } from "./server/http.ts";
+import { httpRoute } from "./server/http.ts";
 import { Sockets } from "./server/sockets.ts";
 import { type Yoga, yogaFor } from "./server/yoga.ts";
 
@@ -68,7 +68,7 @@ class Endpoint {
     const path = joinPaths(options.useGlobalPrefix ? host.routing.prefix : "", options.path ?? "graphql");
     const yoga = yogaFor(schema, path, options, limits);
     this.#yoga = yoga;
-    serveHttp(yoga, path, host, lifecycle);
+    host.addRoute(httpRoute(yoga, path));
     const ws = options.subscriptions?.["graphql-ws"];
     if (ws) new Sockets(yoga, ws === true ? {} : ws, limits).serve(path, host, lifecycle);
   }

@@ -9,7 +9,7 @@ import {
   isObjectType,
 } from "graphql";
 import { mistake } from "../errors.ts";
-import type { Resolve } from "./compile.ts";
+import { OPERATION_SCOPE, type Resolve } from "./compile.ts";
 import type { FieldResolver } from "./discover.ts";
 import { follow } from "./events.ts";
 
@@ -77,9 +77,12 @@ function attach(field: Field, resolver: FieldResolver, wiring: Wiring): void {
   field.resolve =
     toValue?.bind(self) ?? ((event) => (isObject(event) && Object.hasOwn(event, name) ? event[name] : event));
   field.subscribe = (root, args, context, info) =>
-    after(resolve(root, args, context, info), (source) =>
-      follow(source, plan.label, filter && ((event) => filter.call(self, event, args, context))),
-    );
+    after(resolve(root, args, context, info), (source) => {
+      const events = follow(source, plan.label, filter && ((event) => filter.call(self, event, args, context)));
+      // Yoga subscribes before it reads the Accept header, and forgets the subscription if it then answers 406.
+      if (!context[OPERATION_SCOPE]) context.req?.res.afterEnd(() => events.return?.());
+      return events;
+    });
 }
 
 function unknownField({ plan, name, kind, parentName }: FieldResolver, type: GraphQLNamedType | undefined): Mistake {

@@ -36,7 +36,7 @@ async function typesOf(
   const { autoSchemaFile, buildSchemaOptions = {}, resolvers } = options;
   const typeDefs = await readTypeDefs(options, mistakes);
   reportMistakes(mistakes);
-  if (!autoSchemaFile && typeDefs.length === 0) {
+  if (!autoSchemaFile && !options.typeDefs && !options.typePaths) {
     throw invalidOption(
       "autoSchemaFile",
       autoSchemaFile,

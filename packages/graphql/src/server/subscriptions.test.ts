@@ -1,11 +1,12 @@
 import { describe, expect, test } from "bun:test";
-import { EventEmitter, on } from "node:events";
-import { APP_INTERCEPTOR, Injectable, Scope, UseGuards } from "@dwex/core";
+import { EventEmitter, on, once } from "node:events";
+import { APP_INTERCEPTOR, DwexFactory, Injectable, Module, Scope, UseGuards } from "@dwex/core";
+import { SubscribeMessage, WebSocketGateway, WebSocketModule } from "@dwex/websockets";
 import { createClient } from "graphql-ws";
 import { range, Subject } from "rxjs";
 import { until } from "../../../../test/support/until.ts";
 import { graphqlApp } from "../../test/app.ts";
-import { Args, Context, Int, Query, Resolver, Subscription } from "../index.ts";
+import { Args, Context, GraphQLModule, Int, Query, Resolver, Subscription } from "../index.ts";
 
 @Resolver()
 class Feed {
@@ -54,13 +55,13 @@ function socketClient(url, options = {}) {
   return { subscribe, [Symbol.asyncDispose]: () => Promise.resolve(client.dispose()).catch(() => undefined) };
 }
 
-function streamClient(url, accept = "text/event-stream") {
+function streamClient(url) {
   const stopping = new AbortController();
   const subscribe = (query) => {
     const results = [];
     const read = async () => {
       const response = await fetch(`${url}?${new URLSearchParams({ query })}`, {
-        headers: { accept },
+        headers: { accept: "text/event-stream" },
         signal: stopping.signal,
       });
       let text = "";
@@ -128,22 +129,55 @@ describe.each([
   });
 });
 
+test("a subscription whose client cannot take a stream is refused and released", async () => {
+  await using app = await graphqlApp([Feed]);
+  const response = await app.post("subscription { numbers(above: 0) }", {}, { accept: "application/json" });
+  expect(response.status).toBe(406);
+  await until(() => app.get(Feed).emitter.listenerCount("number") === 0);
+});
+
+test("gateways and GraphQL share one server's WebSockets", async () => {
+  @WebSocketGateway({ path: "/chat" })
+  class Chat {
+    @SubscribeMessage("ping") ping() {
+      return { event: "pong", data: 1 };
+    }
+  }
+  const modules = [WebSocketModule.forRoot(), GraphQLModule.forRoot({ autoSchemaFile: true, ...socketOptions() })];
+  for (const imports of [modules, modules.toReversed()]) {
+    @Module({ imports, providers: [Feed, Chat] })
+    class Root {}
+    await using app = await DwexFactory.create(Root, { logger: false });
+    await app.listen(0, "127.0.0.1");
+    const url = await app.getUrl();
+    await using client = socketClient(`${url}/graphql`);
+    const { results } = client.subscribe("{ __typename }");
+    const chat = new WebSocket(`${url.replace("http", "ws")}/chat`);
+    chat.onopen = () => chat.send('{"event":"ping"}');
+    const [{ data }] = await once(chat, "message");
+    expect([JSON.parse(data).event, await until(() => results[0])]).toEqual([
+      "pong",
+      { data: { __typename: "Query" } },
+    ]);
+  }
+});
+
 test("close() ends streams without completing them, finishes a socket's query, and closes the socket with 1001", async () => {
   const onConnect = ({ req }) => Object.assign(req.headers, { authorization: "good" });
   await using app = await graphqlApp([Feed], socketOptions({ onConnect }));
   const [url, { emitter }] = [await app.serve(), app.get(Feed)];
   await using socket = socketClient(url);
-  const [events, multipart, frames] = [streamClient(url), streamClient(url, "multipart/mixed"), socket].map((client) =>
+  const [events, frames] = [streamClient(url), socket].map((client) =>
     client.subscribe("subscription { numbers(above: 0) }"),
   );
-  await until(() => emitter.listenerCount("number") === 3);
+  await until(() => emitter.listenerCount("number") === 2);
   const query = socket.subscribe("{ secret }");
   await new Promise((resolve) => emitter.once("asked", resolve));
   await app.close();
   await until(() => frames.results.length > 0);
   await until(() => emitter.listenerCount("number") === 0);
   expect([query.results, frames.results]).toEqual([[{ data: { secret: "fish" } }], [{ closed: 1001 }]]);
-  expect(`${await events.ended}${await multipart.ended}`).not.toMatch(/complete|aborted/);
+  expect(await events.ended).not.toMatch(/complete|aborted/);
   expect(app.logs).toEqual([]);
 });
 

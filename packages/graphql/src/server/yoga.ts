@@ -46,7 +46,8 @@ const parsedBody: Plugin<object, GqlContext> = {
     if (req.method !== "POST") return;
     setRequestParser(() => {
       if (!req.is("application/json", "application/*+json")) throw refusal(415, "is posted as application/json");
-      if (!isObject(req.body)) throw refusal(400, 'is a JSON object, such as { "query": "{ __typename }" }');
+      if (!isObject(req.body) || Object.keys(req.body).length === 0)
+        throw refusal(400, 'is a JSON object, such as { "query": "{ __typename }" }');
       return req.body;
     });
   },

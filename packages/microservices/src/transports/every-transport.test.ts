@@ -289,19 +289,18 @@ for (const transport of TRANSPORTS) {
       await until(() => logs.has(`The event ${id} was not sent`));
     });
 
-    test.skipIf(transport === tcp)(
-      "a service fails to start without its broker, or waits with retryAttempts",
-      async () => {
-        using link = await relay(here.host, here.port);
-        link.cut();
-        expect((await failureOf(here.serve(answering(String), {}, link.port))).code).toBe("DWEX_BROKER_UNREACHABLE");
-        const starting = here.serve(answering(String), { retryAttempts: 1000, retryDelay: 20 }, link.port);
-        await until(() => logs.has("will try again"));
-        link.mend();
-        const service = await starting;
-        expect(await firstValueFrom(here.client().send(id, 5))).toBe("5");
-        await service.close();
-      },
-    );
+    if (transport === tcp) return;
+
+    test("a service fails to start without its broker, or waits with retryAttempts", async () => {
+      using link = await relay(here.host, here.port);
+      link.cut();
+      expect((await failureOf(here.serve(answering(String), {}, link.port))).code).toBe("DWEX_BROKER_UNREACHABLE");
+      const starting = here.serve(answering(String), { retryAttempts: 1000, retryDelay: 20 }, link.port);
+      await until(() => logs.has("will try again"));
+      link.mend();
+      const service = await starting;
+      expect(await firstValueFrom(here.client().send(id, 5))).toBe("5");
+      await service.close();
+    });
   });
 }
