@@ -17,4 +17,4 @@ Bun.plugin({
 
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "dwex-test-")));
 process.env.TEST_SCRATCH = scratch;
-afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+afterAll(() => rmSync(scratch, { recursive: true, force: true }), 300_000);

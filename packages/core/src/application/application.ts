@@ -79,10 +79,8 @@ export class DwexApplication extends DwexApplicationContext {
       for (const path of paths) {
         const run = source as AnyFunction;
         const include = path === "/" ? undefined : pathSelectors(path, "ALL", "prefix");
-        const baseLength = segmentsOf(path).filter(({ kind }) => kind !== "wildcard").length;
-        host.layers.push(
-          mountOf(run, path) ?? { source: run, run, include, exclude: [], isRelative: false, baseLength },
-        );
+        const base = segmentsOf(path).filter(({ kind }) => kind !== "wildcard");
+        host.layers.push(mountOf(run, path) ?? { source: run, run, include, exclude: [], isRelative: false, base });
       }
     }
     return this;
@@ -217,8 +215,8 @@ export class DwexApplication extends DwexApplicationContext {
   };
 
   /** The server, in a shape that Supertest takes. `raw` is Bun's. */
-  getHttpServer(): HttpServer {
-    return this.#server;
+  getHttpServer<Server = HttpServer>(): Server {
+    return this.#server as Server;
   }
 
   /** What `HttpAdapterHost` holds. */

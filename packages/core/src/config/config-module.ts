@@ -2,7 +2,9 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { type DynamicModule, Module } from "../decorators/module.ts";
 import type { Provider } from "../decorators/provider.ts";
 import { failure } from "../errors/dwex-error.ts";
-import { type Any, listOf } from "../language/types.ts";
+import { Container } from "../injector/container.ts";
+import { after, type Eventual } from "../language/eventual.ts";
+import { type Any, listOf, remember } from "../language/types.ts";
 import { enforce, issuePath } from "../validation/schema.ts";
 import { ConfigService } from "./config-service.ts";
 import { expandVariables, readEnvFiles } from "./env-file.ts";
@@ -33,6 +35,8 @@ export interface ConfigModuleOptions {
   validationSchema?: StandardSchemaV1;
   /** The same as a function, which throws to refuse. */
   validate?: (variables: Record<string, Any>) => Record<string, Any> | Promise<Record<string, Any>>;
+  /** `false` checks the files' variables alone, without the environment's. */
+  validatePredefined?: boolean;
   /** Factories whose settings are added. */
   load?: ConfigFactory[];
   /** Fill in `${NAME}` in env files. */
@@ -60,52 +64,63 @@ export function registerAs<Factory extends ConfigFactory<object>>(
   return Object.assign(factory, { KEY, asProvider });
 }
 
-/** Holds the one `ConfigService` that `forRoot` makes, for every plain import of `ConfigModule` to pass on. */
+/** Global, so that the settings of `forRoot` are in place before any module that imports `ConfigModule` is made. */
 class ConfigHostModule {}
 
-const ROOT_CONFIG = Symbol("ROOT_CONFIG");
+const LOADED = Symbol("CONFIG_LOADED");
+const services = new WeakMap<Container, ConfigService>();
+
+/** An app has one `ConfigService`, which each `forRoot` and `forFeature` adds to. */
+function serviceWith(container: Container, settings: object = {}): ConfigService {
+  const service = remember(services, container, () => new ConfigService());
+  for (const [path, value] of Object.entries(settings)) service.set(path, value);
+  return service;
+}
+
+function underNamespace(factory: object, settings: object): object {
+  const namespace = namespaces.get(factory);
+  return namespace ? { [namespace]: settings } : settings;
+}
 
 /** Provides `ConfigService`. Call `forRoot` once; elsewhere import the class itself, or set `isGlobal`. */
 export class ConfigModule {
   /** Reads the environment and checks it, before any provider is constructed. */
   static async forRoot(options: ConfigModuleOptions = {}): Promise<DynamicModule> {
-    const variables = await readVariables(options);
-    const checked = await check(variables, options);
-    // Factories and other libraries read process.env themselves.
-    for (const [name, value] of Object.entries({ ...variables, ...checked })) {
-      if (["string", "number", "boolean"].includes(typeof value)) process.env[name] ??= String(value);
-    }
-    const values: Record<string, unknown> = { ...checked };
+    // Nothing is awaited before process.env is filled, since the next entry of `imports` may read it.
+    const fromFiles = readVariables(options);
+    const variables = options.validatePredefined === false ? fromFiles : { ...fromFiles, ...process.env };
+    const values: object = await after(check(variables, options), (checked) => {
+      for (const [name, value] of Object.entries({ ...checked, ...fromFiles })) {
+        if (["string", "number", "boolean"].includes(typeof value)) process.env[name] ??= String(value);
+      }
+      return { ...checked };
+    });
     const named: Provider[] = [];
     for (const factory of options.load ?? []) {
-      const [namespace, settings] = [namespaces.get(factory), await factory()];
-      Object.assign(values, namespace ? { [namespace]: settings } : settings);
-      if (namespace) named.push({ provide: (factory as Namespaced<ConfigFactory>).KEY, useValue: settings });
+      const settings = await factory();
+      Object.assign(values, underNamespace(factory, settings));
+      if ("KEY" in factory) named.push({ provide: factory.KEY as string, useValue: settings });
     }
-    const useFactory = (): ConfigService => new ConfigService({ ...values }, options.skipProcessEnv ? {} : process.env);
-    const host = {
-      module: ConfigHostModule,
-      global: true,
-      providers: [{ provide: ROOT_CONFIG, useFactory }],
-      exports: [ROOT_CONFIG],
+    const useFactory = (container: Container): ConfigService => {
+      const service = serviceWith(container, values);
+      if (options.skipProcessEnv) service.ignoreEnvironment();
+      return service;
     };
+    const providers = [{ provide: LOADED, useFactory, inject: [Container] }];
+    const host = { module: ConfigHostModule, global: true, providers, exports: [LOADED] };
     return { module: ConfigModule, global: options.isGlobal, imports: [host], providers: named, exports: named };
   }
 
   /** Adds one factory's settings, for the module that imports the result. */
   static forFeature(factory: ConfigFactory<object>): DynamicModule {
-    const namespace = namespaces.get(factory);
-    const provider = {
-      provide: (factory as Partial<Namespaced<ConfigFactory>>).KEY ?? Symbol("FEATURE_CONFIG"),
-      inject: [ConfigService],
-      async useFactory(config: ConfigService): Promise<object> {
-        const settings = await factory();
-        for (const [name, value] of Object.entries(namespace ? { [namespace]: settings } : settings))
-          config.set(name, value);
-        return settings;
-      },
+    const provide = "KEY" in factory ? (factory.KEY as string) : Symbol("FEATURE_CONFIG");
+    const own = { provide, useFactory: () => factory() };
+    const service = {
+      provide: ConfigService,
+      inject: [Container, provide, { token: LOADED, optional: true }],
+      useFactory: (container: Container, settings: object) => serviceWith(container, underNamespace(factory, settings)),
     };
-    return { module: ConfigModule, providers: [provider], exports: [provider] };
+    return { module: ConfigModule, providers: [own, service], exports: [own] };
   }
 }
 
@@ -114,26 +129,23 @@ Module({
   providers: [
     {
       provide: ConfigService,
-      inject: [{ token: ROOT_CONFIG, optional: true }],
-      useFactory: (root?: ConfigService) => root ?? new ConfigService(),
+      inject: [Container, { token: LOADED, optional: true }],
+      useFactory: (container: Container) => serviceWith(container),
     },
   ],
   exports: [ConfigService],
 })(ConfigModule);
 
-async function readVariables({
+function readVariables({
   ignoreEnvFile,
   envFilePath = ".env",
   expandVariables: expands,
-}: ConfigModuleOptions): Promise<Variables> {
-  const fromFiles = ignoreEnvFile ? {} : await readEnvFiles(listOf(envFilePath));
-  return { ...(expands ? expandVariables(fromFiles, process.env) : fromFiles), ...process.env };
+}: ConfigModuleOptions): Variables {
+  const fromFiles = ignoreEnvFile ? {} : readEnvFiles(listOf(envFilePath));
+  return expands ? expandVariables(fromFiles, process.env) : fromFiles;
 }
 
-async function check(
-  variables: Variables,
-  { validate, validationSchema }: ConfigModuleOptions,
-): Promise<Record<string, unknown>> {
+function check(variables: Variables, { validate, validationSchema }: ConfigModuleOptions): Eventual<object> {
   if (validate) return validate(variables);
   if (!validationSchema) return {};
   const refuse = (issues: readonly StandardSchemaV1.Issue[]): Error =>
@@ -144,7 +156,7 @@ async function check(
       "",
       "Solution: Set these variables in the environment or in .env.",
     );
-  return (await enforce(validationSchema, variables, refuse)) as Record<string, unknown>;
+  return enforce(validationSchema, variables, refuse) as Eventual<object>;
 }
 
 /** Schema libraries quote the value that they refuse, and any variable may be a secret. */

@@ -23,11 +23,10 @@ type KeyOf<T> = [keyof T] extends [never] ? string : string extends keyof T ? st
 export class ConfigService<Config = Record<string, Any>, WasValidated extends boolean = false> {
   // Private, so that printing or serialising the service shows no secret.
   readonly #values: Record<string, unknown>;
-  readonly #fallback: Record<string, string | undefined>;
+  #environment: Record<string, string | undefined> = process.env;
 
-  constructor(values: Record<string, unknown> = {}, fallback: Record<string, string | undefined> = process.env) {
-    this.#values = values;
-    this.#fallback = fallback;
+  constructor(values: Record<string, unknown> = {}) {
+    this.#values = { ...values };
   }
 
   /** A setting by name or dotted path, or else the default. */
@@ -40,7 +39,7 @@ export class ConfigService<Config = Record<string, Any>, WasValidated extends bo
   get(path: string, defaultValue?: unknown): unknown {
     const value = Object.hasOwn(this.#values, path)
       ? this.#values[path]
-      : (dig(this.#values, path) ?? this.#fallback[path]);
+      : (dig(this.#values, path) ?? this.#environment[path]);
     if (value !== undefined) return value;
     return isObject(defaultValue) && defaultValue.infer === true ? undefined : defaultValue;
   }
@@ -62,16 +61,36 @@ export class ConfigService<Config = Record<string, Any>, WasValidated extends bo
     );
   }
 
-  /** Changes a top-level setting for this app. */
-  set(name: string, value: unknown): void {
-    this.#values[name] = value;
+  /** Changes a setting for this app. */
+  set(path: string, value: unknown): void {
+    const [name = "", ...rest] = keysOf(path);
+    this.#values[name] = withValue(this.#values[name], rest, value);
+  }
+
+  /** @internal */
+  ignoreEnvironment(): void {
+    this.#environment = {};
   }
 }
 
+function keysOf(path: string): string[] {
+  return path.match(/[^.[\]]+/g) ?? [];
+}
+
 function dig(root: unknown, path: string): unknown {
-  return path
-    .split(".")
-    .reduce((value, key) => (isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined), root);
+  return keysOf(path).reduce(
+    (value, key) => (isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined),
+    root,
+  );
+}
+
+/** A copy, since the objects that a factory made may be another app's too. */
+function withValue(holder: Any, [key, ...rest]: string[], value: unknown): unknown {
+  if (key === undefined) return value;
+  const inner = withValue(holder?.[key], rest, value);
+  return Array.isArray(holder)
+    ? holder.with(Number(key), inner)
+    : { ...(isObject(holder) ? holder : {}), [key]: inner };
 }
 
 /** Injects one setting from `ConfigService`. Without a default, one that is not set stops the start. */

@@ -47,6 +47,34 @@ test("settings come from the environment, then files, through the schema, to any
   expect(Bun.inspect(config)).not.toContain("environment");
 });
 
+test("the environment is filled at once, and every forRoot and forFeature is there for a constructor", async () => {
+  const first = ConfigModule.forRoot({
+    isGlobal: true,
+    envFilePath: envFile("T_URL=u"),
+    load: [() => ({ list: [{ n: 1 }] })],
+  });
+  expect(process.env.T_URL).toBe("u");
+  @Injectable()
+  class Reader {
+    seen;
+    constructor(config: ConfigService) {
+      this.seen = ["list[0].n", "second", "db.main.pool"].map((path) => config.get(path));
+    }
+  }
+  const imports = [
+    ConfigModule.forFeature(registerAs("db.main", async () => ({ pool: 3 }))),
+    ConfigModule.forRoot({ load: [() => ({ second: 2 })] }),
+  ];
+  @Module({ imports, providers: [Reader] })
+  class Feature {}
+  const app = await context({ imports: [first, Feature] });
+  app.get(ConfigService).set("db.main.url", "x");
+  expect([app.get(Reader).seen, app.get(ConfigService).get("db")]).toEqual([
+    [1, 2, 3],
+    { main: { pool: 3, url: "x" } },
+  ]);
+});
+
 test("forFeature and asProvider hand a factory's settings to another module", async () => {
   const mail = registerAs("mail", async () => ({ host: "smtp" }));
   const { imports, ...factory } = mail.asProvider();

@@ -3,13 +3,12 @@ import { failure } from "../errors/dwex-error.ts";
 import { decodeText, EncodingError } from "../language/text.ts";
 
 /** The variables of env files; of two, the earlier file wins. A file that is missing has none. */
-export async function readEnvFiles(paths: readonly string[]): Promise<Record<string, string>> {
+export function readEnvFiles(paths: readonly string[]): Record<string, string> {
+  const { existsSync, readFileSync }: typeof import("node:fs") = require("node:fs");
   const variables: Record<string, string> = {};
-  for (const path of paths.toReversed()) {
-    const file = Bun.file(resolve(path));
-    if (!(await file.exists())) continue;
-    const { parseEnv } = await import("node:util");
-    Object.assign(variables, parseEnv(textOf(await file.bytes(), resolve(path)).replace(/\r\n?/g, "\n")));
+  for (const path of paths.toReversed().filter(existsSync)) {
+    const { parseEnv }: typeof import("node:util") = require("node:util");
+    Object.assign(variables, parseEnv(textOf(readFileSync(path), resolve(path)).replace(/\r\n?/g, "\n")));
   }
   return variables;
 }

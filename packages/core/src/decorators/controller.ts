@@ -1,4 +1,3 @@
-import { listOf } from "../language/types.ts";
 import { injectableRecords, type Scope } from "./injectable.ts";
 import { type MemberKey, Records } from "./records.ts";
 
@@ -22,9 +21,10 @@ export const controllerRecords = new Records<ControllerOptions>(() => ({}));
 /** Makes a class a controller, whose routes start with the given path. */
 export function Controller(pathOrOptions: string | string[] | ControllerOptions = {}): ClassDecorator {
   const isPath = typeof pathOrOptions === "string" || Array.isArray(pathOrOptions);
-  const options = isPath ? { path: [...listOf(pathOrOptions)] } : pathOrOptions;
+  const options = isPath ? { path: pathOrOptions } : pathOrOptions;
   return (type: object, key?: MemberKey) => {
     Object.assign(controllerRecords.edit(type, key), options);
     injectableRecords.edit(type).scope ??= options.scope;
+    Reflect.defineMetadata("path", options.path || "/", type);
   };
 }

@@ -31,8 +31,8 @@ export class Records<T> {
     return found;
   }
 
-  /** The members of a class that have a record. A method that overrides another hides the other's record. */
-  members(type: Abstract): Map<MemberKey, T> {
+  /** The members of a class that have a record. A method that overrides another hides the other's record, unless that `survives`. */
+  members(type: Abstract, survives = false): Map<MemberKey, T> {
     const found = new Map<MemberKey, T>();
     const nearer: object[] = [];
     for (
@@ -44,7 +44,7 @@ export class Records<T> {
         if (key === undefined || found.has(key) || nearer.some((each) => Object.hasOwn(each, key))) continue;
         found.set(key, record);
       }
-      nearer.push(owner);
+      if (!survives) nearer.push(owner);
     }
     return found;
   }

@@ -56,7 +56,15 @@ function describing(edit: (record: RouteRecord) => void): MethodDecorator {
 export function RequestMapping(route: { path?: string | string[]; method?: RequestMethod } = {}): MethodDecorator {
   const method = RequestMethod[route.method ?? RequestMethod.GET];
   const paths = route.path?.length ? listOf(route.path) : [""];
-  return describing((record) => record.mappings.push(...paths.map((path) => ({ method, path }))));
+  return (owner, key, descriptor) => {
+    const { mappings } = routeRecords.edit(owner, key);
+    for (const path of paths) mappings.push({ method, path });
+    // Dwex reads its own records. These are where code written for NestJS looks.
+    const handler = descriptor?.value;
+    if (!handler) return;
+    Reflect.defineMetadata("path", route.path || "/", handler);
+    Reflect.defineMetadata("method", route.method ?? RequestMethod.GET, handler);
+  };
 }
 
 type RouteDecorator = (path?: string | string[]) => MethodDecorator;

@@ -5,8 +5,12 @@ import { reasonPhrase } from "./http-status.ts";
 /** Takes a message, a list of messages or a whole body; then a description or options. */
 type StatusException = new (objectOrError?: Any, descriptionOrOptions?: string | HttpExceptionOptions) => HttpException;
 
+/** All that a client is told of an unexpected error. */
+export const INTERNAL_ERROR = { statusCode: 500, message: "Internal server error" } as const;
+
 /** The body that NestJS gives its built-in exceptions. */
 export function statusBody(status: number, content?: unknown, options?: HttpExceptionOptions): object {
+  if (content instanceof Error) return statusBody(status, undefined, options);
   if (isObject(content) && !Array.isArray(content)) return content;
   const description = options?.description ?? reasonPhrase(status);
   const body = content

@@ -88,7 +88,7 @@ function missingMetadata(type: Type, declaring: object | undefined, who: string)
     "DWEX_MISSING_INJECTABLE",
     `${who} has constructor parameters but no decorator, so their types were not recorded.`,
     "",
-    `Solution: Add @Injectable() to ${tokenName(type)}.`,
+    `Solution: Add @Injectable() to ${tokenName(type)}. If the class is not yours, provide it with useFactory.`,
   );
 }
 

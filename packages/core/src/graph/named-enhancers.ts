@@ -34,7 +34,7 @@ export function enhancerClasses(type: Type, moduleName: string, mistakes: Mistak
   for (const record of [...enhancerRecords.inherited(type), ...enhancerRecords.members(type).values()]) {
     for (const kind of Object.keys(KINDS) as (keyof typeof KINDS)[]) check(kind, record[kind]);
   }
-  for (const parameters of parameterRecords.members(type).values()) {
+  for (const parameters of parameterRecords.members(type, true).values()) {
     for (const { pipes } of parameters) check("pipes", pipes);
   }
   return classes;

@@ -1,11 +1,9 @@
 import type { ArgumentsHost, ExceptionFilter } from "../decorators/enhancers.ts";
 import { HttpException } from "../exceptions/http-exception.ts";
+import { INTERNAL_ERROR } from "../exceptions/status-exceptions.ts";
 import { type Any, isObject } from "../language/types.ts";
 import { Logger } from "../logger/logger.ts";
 import type { DwexResponse } from "./response.ts";
-
-/** All that a client is told of an unexpected error. */
-export const INTERNAL_ERROR = { statusCode: 500, message: "Internal server error" } as const;
 
 const logger = new Logger("ExceptionsHandler");
 

@@ -50,7 +50,8 @@ test.each([
   ["big-endian UTF-16 by its mark", JSON_TYPE, Buffer.from(utf16).swap16(), { a: "é" }],
   ["a declared charset", `${JSON_TYPE}; charset="ISO-8859-1"`, Buffer.from(text, "latin1"), { a: "é" }],
   ["a real replacement character", JSON_TYPE, '["\ufffd"]', ["\ufffd"]],
-  ["an empty body", JSON_TYPE, "", undefined],
+  ["an empty body", JSON_TYPE, "", {}],
+  ["a form keyed by id", FORM, "qty[1042]=3&qty[200]=1", { qty: { 1042: "3", 200: "1" } }],
   ["a form", FORM, "a=x+y&a=%C3%A9&b[c][]=1&d=100%\r\n", { a: ["x y", "é"], b: { c: ["1"] }, d: "100%" }],
   ["a form in a declared charset", `${FORM}; charset=shift_jis`, "a=%83A", { a: "ア" }],
   ["text", "text/csv; charset=windows-1251", Buffer.from([0xe4, 0xe0]), "да"],
@@ -60,6 +61,7 @@ test.each([
 });
 
 test.each([
+  ["JSON that is no object", JSON_TYPE, "null", 400, "not an object or an array"],
   ["broken JSON", JSON_TYPE, "{a", 400, "not valid JSON"],
   ["an undeclared code page", JSON_TYPE, Buffer.from(text, "latin1"), 400, "not valid UTF-8"],
   ["a form in an undeclared code page", FORM, "a=%E9", 400, "not valid UTF-8"],
@@ -142,7 +144,7 @@ test("raw bytes are kept on request, and a route without @Body can stream its ow
   );
   expect((await post(JSON_TYPE, "[ 1 ]", {}, "/raw")).body).toEqual({ raw: "[ 1 ]", body: [1] });
   expect((await post("video/mp4", Buffer.alloc(5000), {}, "/stream")).body).toEqual({ size: 5000 });
-  expect((await post(JSON_TYPE, "1".padEnd(500), {}, "/stream")).body).toEqual({ size: 0, raw: 500 });
+  expect((await post(JSON_TYPE, "[]".padEnd(500), {}, "/stream")).body).toEqual({ size: 0, raw: 500 });
 });
 
 test("@Body reads a multipart form where no interceptor does", async () => {

@@ -5,6 +5,7 @@ import {
   UnsupportedMediaTypeException,
 } from "../exceptions/status-exceptions.ts";
 import { decodeText, EncodingError } from "../language/text.ts";
+import { isObject } from "../language/types.ts";
 import { readBytes } from "./body-bytes.ts";
 import { parseJson } from "./json-body.ts";
 import { charsetOf, essenceOf } from "./media-type.ts";
@@ -19,6 +20,8 @@ export interface BodyNeeds {
   /** It has `@Body` and no upload interceptor, so a multipart form is read as one. */
   readonly multipart: boolean;
   readonly raw: boolean;
+  /** A schema says what the body may be, so JSON need not be an object or an array. */
+  readonly primitives?: boolean;
 }
 
 /** Sets `req.body`, then calls `done`; or calls `fail` with a 4xx exception. */
@@ -49,7 +52,9 @@ export function receiveBody(
     if (needs.raw || app.keepsRawBody) req.rawBody = asBuffer(bytes);
     let body: unknown;
     try {
-      body = bytes.length === 0 ? undefined : parseBody(bytes, kind, type, req);
+      body = bytes.length === 0 ? emptyBody(kind) : parseBody(bytes, kind, type, req);
+      if (kind === "json" && !needs.primitives && !isObject(body))
+        throw new BadRequestException("The JSON body is not an object or an array");
     } catch (error) {
       refuse(error);
       return;
@@ -81,6 +86,10 @@ function isWanted(kind: Kind, needs: BodyNeeds, { app, raw, body }: DwexRequest)
   if (kind === "multipart") return app.parsesBodies && needs.multipart;
   if (needs.raw || app.bodyParsers.has(kind)) return true;
   return app.parsesBodies && (needs.any || kind === "json" || kind === "urlencoded");
+}
+
+function emptyBody(kind: Kind): object | undefined {
+  return kind === "json" || kind === "urlencoded" ? {} : undefined;
 }
 
 function parseBody(bytes: Uint8Array, kind: Kind, type: string, { app: { limits } }: DwexRequest): unknown {

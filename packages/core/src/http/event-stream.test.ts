@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
-import { Controller, Sse, SseSignal, UseInterceptors } from "@dwex/core";
-import { finalize, interval, map, of, Subject } from "rxjs";
+import { Controller, ForbiddenException, Sse, SseSignal, UseInterceptors } from "@dwex/core";
+import { finalize, interval, map, of, Subject, throwError } from "rxjs";
 import { until } from "../../../../test/support/until.ts";
 import { rawConnection, serve } from "../../test/serve.ts";
 
@@ -49,6 +49,18 @@ test("an error ends the stream with an event that tells nothing", async () => {
   });
   expect((await ask("/")).text).toEndWith("event: error\nid: 2\ndata: Internal server error\n\n");
   expect(logs).toContain("error: Error: secret");
+});
+
+test("a source that fails before its first event gets an error's status, so that a browser does not reconnect", async () => {
+  const sources = [
+    () => throwError(() => new ForbiddenException()),
+    async function* () {
+      yield await Promise.reject(new ForbiddenException());
+    },
+    () => Promise.reject(new ForbiddenException()),
+  ];
+  for (const source of sources)
+    expect((await (await streaming(source, {}, passing)).ask("/")).body.statusCode).toBe(403);
 });
 
 test("a quiet stream gets heartbeats, and is cleaned up when its client leaves", async () => {

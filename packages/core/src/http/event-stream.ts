@@ -23,6 +23,8 @@ const HEADERS = new HeaderSet({
   "cache-control": "no-cache, no-transform",
   "x-accel-buffering": "no",
 });
+/** How long the headers wait for a first event, so that a source which fails at once gets an error's status. */
+const GRACE_MS = 100;
 const logger = new Logger("EventStream");
 
 /** Settles once the client has caught up, with whether it is still there. */
@@ -39,13 +41,13 @@ export async function hasRoom(res: DwexResponse): Promise<boolean> {
   return res.writable;
 }
 
-/** Sends each item of `source` as an event, until either side stops. `check` gives the data to send. */
+/** Sends each item of `source` as an event, until either side stops. `check` gives the data to send. It rejects if the source fails before the stream has begun. */
 export function sendEvents(
   res: DwexResponse,
   source: unknown,
   { heartbeat = 15_000, maxPendingDataLength = 4 * 1024 ** 2 }: SseOptions,
   check: (data: unknown) => Eventual<unknown>,
-): void {
+): Promise<void> {
   if (!isObservable(source) && !isAsyncIterable(source)) {
     throw failure(
       "DWEX_INVALID_RESPONSE",
@@ -54,21 +56,34 @@ export function sendEvents(
       "Solution: Make it an async generator, or return an Observable.",
     );
   }
-  res.share(HEADERS);
-  res.flushHeaders();
-  if (res.req.method === "HEAD" || !res.writable) {
+  if (res.req.method === "HEAD") {
+    res.share(HEADERS);
+    res.flushHeaders();
     res.end();
-    return;
+    return Promise.resolve();
   }
-  // Some proxies hold the headers back until the body begins.
-  res.write("\n");
-  const timer = heartbeat > 0 ? setInterval(() => res.writableNeedDrain || res.write(":\n\n"), heartbeat) : undefined;
-  res.once("close", () => clearInterval(timer));
+  const begun = Promise.withResolvers<void>();
+  let hasFailed = false;
+  const begin = (): void => {
+    if (res.headersSent || hasFailed) return;
+    clearTimeout(timer);
+    res.share(HEADERS);
+    // Some proxies hold the headers back until the body begins.
+    res.write("\n");
+    if (heartbeat > 0) timer = setInterval(() => res.writableNeedDrain || res.write(":\n\n"), heartbeat);
+    begun.resolve();
+  };
+  let timer = setTimeout(begin, GRACE_MS);
+  res.afterEnd(() => clearTimeout(timer));
 
   let count = 0;
   const write = (event: MessageEvent): void => {
+    if (hasFailed) return;
     if (res.writableLength > maxPendingDataLength) res.destroy();
-    else res.write(formatEvent(event, ++count));
+    else {
+      begin();
+      res.write(formatEvent(event, ++count));
+    }
   };
   // Events keep their order behind a schema that is async; without one, nothing waits.
   let turn: Promise<void> | undefined;
@@ -81,6 +96,12 @@ export function sendEvents(
     }
   };
   const fail = (error: unknown): void => {
+    if (!res.headersSent) {
+      clearTimeout(timer);
+      hasFailed = true;
+      begun.reject(error);
+      return;
+    }
     if (!(error instanceof HttpException) && res.writable) logger.error(error);
     write({ type: "error", data: error instanceof HttpException ? error.message : "Internal server error" });
     res.end();
@@ -95,12 +116,17 @@ export function sendEvents(
           : write({ ...event, data });
       }),
     error: (error) => inTurn(() => fail(error)),
-    complete: () => inTurn(() => void res.end()),
+    complete: () =>
+      inTurn(() => {
+        begin();
+        if (!hasFailed) res.end();
+      }),
   };
   if (isObservable(source)) {
     const subscription = source.subscribe(observer);
     res.afterEnd(() => subscription.unsubscribe());
   } else void pull(source, observer, res, () => turn);
+  return begun.promise;
 }
 
 type Observer = Parameters<Subscribable<unknown>["subscribe"]>[0];

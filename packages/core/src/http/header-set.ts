@@ -4,11 +4,13 @@
  */
 export class HeaderSet {
   readonly native: Headers;
+  readonly hasType: boolean;
   readonly #unions = new WeakMap<HeaderSet, HeaderSet>();
 
   /** The names are in lower case. */
   constructor(readonly values: Readonly<Record<string, string>>) {
     this.native = new Headers(values);
+    this.hasType = "content-type" in values;
   }
 
   /** This set with another on top. Each pair is joined once. */

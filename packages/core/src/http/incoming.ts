@@ -82,6 +82,12 @@ export abstract class Incoming extends Emitter {
     return this.#socket;
   }
 
+  /** Sets how long the connection may be silent; 0 for ever. */
+  setTimeout(milliseconds: number): this {
+    this.socket.setTimeout(milliseconds);
+    return this;
+  }
+
   /** Node's older name for `socket`. */
   get connection(): Peer {
     return this.socket;

@@ -1,4 +1,4 @@
-import { statusBody } from "../exceptions/status-exceptions.ts";
+import { INTERNAL_ERROR, statusBody } from "../exceptions/status-exceptions.ts";
 import { after, type Eventual } from "../language/eventual.ts";
 import type { AnyFunction } from "../language/types.ts";
 import { Logger } from "../logger/logger.ts";
@@ -19,6 +19,7 @@ export type Transform = (response: Response, body: Body) => Eventual<Response>;
 
 /** What few responses need, kept apart so that the others stay small. */
 interface Extras {
+  isClaimed?: boolean;
   transforms?: Transform[];
   writer?: PushStream;
   ending?: Ending;
@@ -100,10 +101,14 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
   }
 
   /** Settles the status and headers. They leave with the first `write`, or with `end`. */
-  writeHead(status: number, ...rest: (string | Record<string, HeaderValue> | undefined)[]): this {
+  writeHead(status: number, ...rest: (string | string[] | Record<string, HeaderValue> | undefined)[]): this {
     this.statusCode = status;
     for (const headers of rest) {
-      if (typeof headers === "object") for (const [name, value] of Object.entries(headers)) this.setHeader(name, value);
+      if (Array.isArray(headers))
+        for (let at = 0; at < headers.length; at += 2)
+          this.appendHeader(headers[at] as string, headers[at + 1] as string);
+      else if (typeof headers === "object")
+        for (const [name, value] of Object.entries(headers)) this.setHeader(name, value);
     }
     this.headersSent = true;
     return this;
@@ -150,7 +155,7 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
   /** Cuts a response short. A client sees a broken connection, or a 500 if nothing was sent yet. */
   destroy(error?: unknown): this {
     if (error) logger.error(error);
-    if (!this.#response) this.#failWith(500, "The response was destroyed");
+    if (!this.#response) this.#failWith(500, INTERNAL_ERROR);
     this.writableEnded = true;
     this.#extras?.ending?.stream?.abort();
     return this;
@@ -160,6 +165,21 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     super.on(event, listener);
     if (event === "finish" || event === "close" || event === OVER) this.#ending();
     return this;
+  }
+
+  override emit(event: string, ...args: unknown[]): boolean {
+    if (event === "pipe") this.claim();
+    return super.emit(event, ...args);
+  }
+
+  /** @internal Whether somebody has taken it on to answer later, so that a handler's result is not sent. */
+  get isClaimed(): boolean {
+    return this.#extras?.isClaimed === true;
+  }
+
+  /** @internal */
+  claim(isClaimed = true): void {
+    this.#needExtras().isClaimed = isClaimed;
   }
 
   /** @internal Ends with a body that is not a string or bytes. */
@@ -201,20 +221,21 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
 
   /** @internal */
   expire(): void {
-    if (this.isReceiving) this.setHeader("connection", "close").#failWith(408, "The request body arrived too slowly");
+    if (this.isReceiving)
+      this.setHeader("connection", "close").#failWith(408, statusBody(408, "The request body arrived too slowly"));
     else {
       if (!this.req.aborted) logger.error(`${this.req.method} ${this.req.receivedPath} got no answer in time`);
-      this.#failWith(503, "The server took too long to answer");
+      this.#failWith(503, statusBody(503, "The server took too long to answer"));
     }
   }
 
   /** Answers past any wrapper around `end`, which may be the very thing that is stuck. */
-  #failWith(status: number, message: string): void {
+  #failWith(status: number, body: object): void {
     this.discardEntity();
     this.share(JSON_TEXT);
     this.statusCode = status;
     this.headersSent = this.writableEnded = true;
-    this.#commit(JSON.stringify(statusBody(status, message)));
+    this.#commit(JSON.stringify(body));
   }
 
   #needExtras(): Extras {

@@ -38,7 +38,7 @@ export class DwexRequest extends Incoming {
   /** The body's bytes, under the `rawBody` option or `@RawBody`. */
   declare rawBody?: Buffer;
   /** The path of the `app.use(path, …)` that is running. */
-  declare baseUrl?: string;
+  declare baseUrl: string;
   /** The parameters of the controller's `host` pattern. */
   declare hosts?: Record<string, string>;
   /** Hands the request to the next route that matches; set for handlers that have `@Next`. */
@@ -165,14 +165,37 @@ export class DwexRequest extends Incoming {
     return types.flat().find(fits) ?? false;
   }
 
-  /** The one of `types` that the client likes best. */
-  accepts(...types: (string | string[])[]): string | false {
+  /** The one of `types` that the client likes best; with none, all that it takes. */
+  accepts(): string[];
+  accepts(...types: (string | string[])[]): string | false;
+  accepts(...types: (string | string[])[]): string[] | string | false {
     const accepted = weights(this.field("accept") ?? "*/*");
+    if (types.length === 0) return ranked([...accepted.keys()], (type) => accepted.get(type));
     const weightOf = (type: string): number | undefined => {
       const essence = essenceOf(fullType(type));
       return accepted.get(essence) ?? accepted.get(essence.replace(/\/.*/, "/*")) ?? accepted.get("*/*");
     };
     return ranked(types.flat(), weightOf)[0] ?? false;
+  }
+
+  /** The one of `languages` that the client likes best; with none, all that it takes, in lower case. */
+  acceptsLanguages(): string[];
+  acceptsLanguages(...languages: (string | string[])[]): string | false;
+  acceptsLanguages(...languages: (string | string[])[]): string[] | string | false {
+    const accepted = weights(this.field("accept-language") ?? "*");
+    const tags = ranked([...accepted.keys()], (tag) => accepted.get(tag));
+    if (languages.length === 0) return tags;
+    const weightOf = (language: string): number | undefined => {
+      const wanted = language.toLowerCase();
+      const akin = tags.find((tag) => tag.startsWith(`${wanted}-`) || wanted.startsWith(`${tag}-`));
+      return accepted.get(wanted) ?? accepted.get(akin ?? "*");
+    };
+    return ranked(languages.flat(), weightOf)[0] ?? false;
+  }
+
+  /** The labels before the last two of the host name, nearest first. */
+  get subdomains(): string[] {
+    return /^[\d.]+$|^\[/.test(this.hostname) ? [] : this.hostname.split(".").reverse().slice(2);
   }
 
   /** @internal */
@@ -186,6 +209,9 @@ export class DwexRequest extends Incoming {
     return this.field(name)?.split(",")[0]?.trim() || undefined;
   }
 }
+
+// On the prototype, so that a request pays for it only under a mounted path.
+DwexRequest.prototype.baseUrl = "";
 
 function disposeAtEnd(scope: RequestScope): void {
   (scope.request as DwexRequest).res.afterEnd(() => scope.dispose().catch((error) => logger.error(error)));

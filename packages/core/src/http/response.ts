@@ -44,8 +44,9 @@ export class DwexResponse extends Outgoing<Incoming & { readonly app: HttpSettin
   /** Sets one header, or several from an object. */
   set(name: string | Record<string, HeaderValue>, value?: HeaderValue): this {
     if (typeof name === "string") {
+      if (value === undefined) return this;
       const isType = typeof value === "string" && name.toLowerCase() === "content-type";
-      return this.setHeader(name, isType ? withCharset(fullType(value)) : (value as HeaderValue));
+      return this.setHeader(name, isType ? withCharset(fullType(value)) : value);
     }
     for (const [each, eachValue] of Object.entries(name)) this.set(each, eachValue);
     return this;
@@ -88,6 +89,12 @@ export class DwexResponse extends Outgoing<Incoming & { readonly app: HttpSettin
     );
   }
 
+  /** Sets how long the connection may be silent; 0 for ever. */
+  setTimeout(milliseconds: number): this {
+    this.socket.setTimeout(milliseconds);
+    return this;
+  }
+
   /** Offers the body as a download. */
   attachment(filename?: string): this {
     if (filename) this.type(contentTypeOf(filename));
@@ -119,14 +126,15 @@ export class DwexResponse extends Outgoing<Incoming & { readonly app: HttpSettin
   json(value?: unknown): this {
     const text = JSON.stringify(value);
     this.share(JSON_TEXT);
-    return this.end(text);
+    // By way of `send`, as in Express, since that is what middleware wraps to see a body.
+    return this.send(text);
   }
 
   /** Sends a string as HTML, as Express does; bytes as binary; anything else as JSON. */
   send(body?: unknown): this {
     if (body === undefined || body === null) return this.end();
     if (typeof body !== "string" && !(body instanceof Uint8Array)) return this.json(body);
-    this.share(typeof body === "string" ? HTML_TEXT : BINARY);
+    if (!this.shared?.hasType) this.share(typeof body === "string" ? HTML_TEXT : BINARY);
     return this.end(body);
   }
 

@@ -21,7 +21,7 @@ export function sendResult(res: DwexResponse, result: unknown): Eventual<void> {
   if (result === undefined || result === null) res.end();
   else if (typeof result !== "object") {
     res.share(PLAIN_TEXT);
-    res.end(String(result));
+    res.send(String(result));
   } else if (isOpaque(result)) return sendOpaque(res, result);
   else res.json(result);
 }
@@ -33,7 +33,13 @@ function sendOpaque(res: DwexResponse, result: object): Eventual<void> {
     const { type, disposition } = result.getHeaders();
     if (!res.hasHeader("content-type")) res.setHeader("content-type", type);
     if (disposition && !res.hasHeader("content-disposition")) res.setHeader("content-disposition", disposition);
-    return sendOpaque(res, result.source);
+    const { source, errorHandler } = result;
+    const sending = sendOpaque(res, source);
+    if (!errorHandler || !(sending instanceof Promise)) return sending;
+    return sending.catch((error) => {
+      res.discardEntity();
+      errorHandler(error, res);
+    });
   }
   res.share(BINARY);
   if (result instanceof ReadableStream) return res.endWith(result);

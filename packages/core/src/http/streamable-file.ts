@@ -1,5 +1,6 @@
 import type { Readable } from "node:stream";
 import { toNodeStream } from "./node-stream.ts";
+import type { DwexResponse } from "./response.ts";
 
 /** The headers to send a `StreamableFile` with. */
 export interface StreamableFileOptions {
@@ -11,10 +12,28 @@ export interface StreamableFileOptions {
 
 /** A result that is sent as a file: bytes, a Node or web stream, or a `Bun.file`. */
 export class StreamableFile {
+  errorHandler: ((error: Error, res: DwexResponse) => void) | undefined;
+  errorLogger: ((error: Error) => void) | undefined;
+
   constructor(
     readonly source: Uint8Array | Readable | ReadableStream | Blob,
     readonly options: StreamableFileOptions = {},
-  ) {}
+  ) {
+    // A Node stream that fails before it is read would otherwise end the process. Its reader still gets the error.
+    if ("on" in source) source.on("error", (error) => this.errorLogger?.(error));
+  }
+
+  /** Answers in place of the exception filters where the stream fails before its first byte. */
+  setErrorHandler(handler: (error: Error, res: DwexResponse) => void): this {
+    this.errorHandler = handler;
+    return this;
+  }
+
+  /** Hears of a Node stream's failure, whenever it comes. */
+  setErrorLogger(logger: (error: Error) => void): this {
+    this.errorLogger = logger;
+    return this;
+  }
 
   /** The content, as a Node stream. */
   getStream(): Readable {

@@ -43,11 +43,13 @@ export function addField(fields: Fields, key: string, value: unknown): void {
 }
 
 /** Turns keys such as `a[b][0]` into nested values. */
-export function nest(fields: Fields, name: string, { depth, keys }: ResolvedLimits): Fields {
+export function nest(fields: Fields, name: string, { depth }: ResolvedLimits): Fields {
   if (!Object.keys(fields).some((key) => key.includes("["))) return fields;
   const qs: typeof import("qs") = require("qs");
   try {
-    return qs.parse(fields, { depth, strictDepth: true, arrayLimit: keys });
+    // An index past what the fields could fill is a key, as in qty[1042], and would be lost in an array.
+    const arrayLimit = Math.max(100, Object.values(fields).flat().length);
+    return qs.parse(fields, { depth, strictDepth: true, arrayLimit });
   } catch {
     throw new BadRequestException(`The ${name} is nested more than ${depth} levels deep`);
   }

@@ -1,3 +1,4 @@
+import { Dependencies } from "../decorators/inject.ts";
 import { type CustomDecorator, SetMetadata } from "../decorators/metadata.ts";
 import { Module } from "../decorators/module.ts";
 import type { InjectionToken } from "../decorators/token.ts";
@@ -97,10 +98,7 @@ export class MetadataScanner {
 /** Provides `DiscoveryService` and `MetadataScanner`. */
 export class DiscoveryModule {}
 
-Module({
-  providers: [
-    MetadataScanner,
-    { provide: DiscoveryService, useFactory: (container) => new DiscoveryService(container), inject: [Container] },
-  ],
-  exports: [MetadataScanner, DiscoveryService],
-})(DiscoveryModule);
+Dependencies(Container)(DiscoveryService);
+Module({ providers: [MetadataScanner, DiscoveryService], exports: [MetadataScanner, DiscoveryService] })(
+  DiscoveryModule,
+);

@@ -31,7 +31,11 @@ function write(level: LogLevel, args: unknown[]): void {
 
 /** Writes to whichever logger the app uses, under a context such as a class's name. */
 export class Logger implements LoggerService {
-  constructor(protected readonly context: string | undefined = undefined) {}
+  /** NestJS's `timestamp` option is accepted; every line has its time in any case. */
+  constructor(
+    protected readonly context: string | undefined = undefined,
+    _options: { timestamp?: boolean } = {},
+  ) {}
 
   /** Chooses where every `Logger` of the process writes. */
   static overrideLogger(choice: LoggerChoice): void {

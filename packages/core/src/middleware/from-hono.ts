@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import { missingPeer } from "../errors/missing-peer.ts";
-import { INTERNAL_ERROR } from "../http/base-exception-filter.ts";
+import { INTERNAL_ERROR } from "../exceptions/status-exceptions.ts";
 import type { Any } from "../language/types.ts";
 import type { Middleware } from "../server/middleware.ts";
 

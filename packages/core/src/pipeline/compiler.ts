@@ -15,7 +15,7 @@ import type { CallContext, CallSite, Step } from "./context.ts";
 import { filterFinder, type Rescue } from "./filters.ts";
 import { withGuards } from "./guards.ts";
 import { withInterceptors } from "./interceptors.ts";
-import { invoker } from "./invoke.ts";
+import { invoker, observed } from "./invoke.ts";
 
 /** What the pipeline needs to know of HTTP, WebSockets, messages or GraphQL. */
 export interface Transport {
@@ -31,6 +31,8 @@ export interface Transport {
   readonly refusal?: () => Error;
   /** Runs once the guards have passed. */
   readonly admitted?: ((context: CallContext) => void) | undefined;
+  /** Sees what the handler itself gave, before any interceptor does. */
+  readonly handled?: ((context: CallContext, result: unknown) => void) | undefined;
   /** What `switchToWs().getPattern()` gives. */
   readonly pattern?: string;
   /** Leave the app's global enhancers out: all, or those of some kinds. */
@@ -85,7 +87,12 @@ export class PipelineCompiler {
       steps[parameter.index] = argumentStep(parameter, sourceOf(parameter, transport, plan), pipes, own);
     }
     const { streams = false, admitted, refusal = forbidden } = transport;
-    const inner = withInterceptors(interceptors, streams, invoker(bindNode(node, this.container.injector), key, steps));
+    const invoke = invoker(bindNode(node, this.container.injector), key, steps);
+    const inner = withInterceptors(
+      interceptors,
+      streams,
+      transport.handled ? observed(invoke, transport.handled) : invoke,
+    );
     const settle = streams || transport.settlesResults ? undefined : outcomeOf;
     const proceed: Step = (context) => {
       admitted?.(context);

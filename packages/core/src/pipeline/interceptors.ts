@@ -4,8 +4,9 @@ import { adopt, after } from "../language/eventual.ts";
 import { outcomeOf } from "../language/observable.ts";
 import { type Bound, using } from "./bound.ts";
 import type { CallContext, Step } from "./context.ts";
+import { observed } from "./invoke.ts";
 import { observe } from "./observe.ts";
-import { announcingStreams, resultOrStream } from "./streamed-result.ts";
+import { announceStream, resultOrStream } from "./streamed-result.ts";
 
 /** The first interceptor is outermost. Where the transport `streams`, an Observable is passed on, not awaited. */
 export function withInterceptors(interceptors: readonly Bound<DwexInterceptor>[], streams: boolean, last: Step): Step {
@@ -15,7 +16,7 @@ export function withInterceptors(interceptors: readonly Bound<DwexInterceptor>[]
       const intercept = using(interceptor, (instance, context, next: CallHandler) => instance.intercept(context, next));
       return (context) => adopt(intercept(context, callHandler(inner, context, streams)));
     },
-    streams ? announcingStreams(last) : last,
+    streams ? observed(last, announceStream) : last,
   );
 }
 

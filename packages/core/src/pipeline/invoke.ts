@@ -1,4 +1,4 @@
-import { adopt } from "../language/eventual.ts";
+import { adopt, after } from "../language/eventual.ts";
 import type { Any } from "../language/types.ts";
 import { type Bound, using } from "./bound.ts";
 import type { CallContext, Step } from "./context.ts";
@@ -28,4 +28,13 @@ export function invoker(controller: Bound<Any>, key: PropertyKey, steps: readonl
     return call(context, values);
   };
   return (context) => gatherFrom(steps.length - 1, context, blank.slice());
+}
+
+/** Shows `see` each result of a step, and passes it on. */
+export function observed(step: Step, see: (context: CallContext, result: unknown) => void): Step {
+  return (context) =>
+    after(step(context), (result) => {
+      see(context, result);
+      return result;
+    });
 }

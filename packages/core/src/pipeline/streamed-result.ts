@@ -1,19 +1,14 @@
 import type { Observable, Subscriber } from "rxjs";
-import { after, type Eventual } from "../language/eventual.ts";
+import { type Eventual } from "../language/eventual.ts";
 import { isAsyncIterable, isObservable } from "../language/observable.ts";
-import type { CallContext, Step } from "./context.ts";
+import type { CallContext } from "./context.ts";
 import { loadRxjs } from "./observe.ts";
 
 /** Tells the interceptors that are waiting to know that the handler's own result is a stream. */
-export function announcingStreams(handler: Step): Step {
-  return (context) =>
-    after(handler(context), (result) => {
-      if (isObservable(result) || isAsyncIterable(result)) {
-        context.stream = result;
-        context.onStream?.();
-      }
-      return result;
-    });
+export function announceStream(context: CallContext, result: unknown): void {
+  if (!isObservable(result) && !isAsyncIterable(result)) return;
+  context.stream = result;
+  context.onStream?.();
 }
 
 /**

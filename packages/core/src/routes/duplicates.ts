@@ -21,7 +21,7 @@ export function duplicateRoutes<T extends Routable>(entries: readonly T[], label
         `${entry.method} ${format(first.pattern.segments)} has two handlers: ${one} and ${other}.`,
         "",
         one === other
-          ? "Solution: List the controller in one module only, and give the handler each path once."
+          ? "Solution: List the controller in one module, and import that module in one form: each dynamic module object is a\nmodule of its own, with its own controllers."
           : "Solution: Change the path or method of one of them. If they differ by version, call app.enableVersioning().",
       ),
     );

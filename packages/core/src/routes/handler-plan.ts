@@ -20,7 +20,7 @@ export interface HandlerPlan {
 /** Reads a class's decorators once, and gives the plan of any of its methods. */
 export function handlerPlans(node: ProviderNode): (key: MemberKey) => HandlerPlan {
   const type = classOf(node) as Type;
-  const parameters = parameterRecords.members(type);
+  const parameters = parameterRecords.members(type, true);
   const enhancers = enhancerRecords.members(type);
   return (key) => ({
     node,

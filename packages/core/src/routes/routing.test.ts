@@ -143,6 +143,7 @@ test("a controller inherits routes, guards and parameters, and an override drops
   @UseGuards({ canActivate: (call) => call.getRequest().query.key === "k" })
   class Base {
     name = "base";
+    again(@Param("id") _id) {}
     @Get(":id") one(@Param("id") id: string) {
       return `${this.name} ${id}`;
     }
@@ -151,10 +152,14 @@ test("a controller inherits routes, guards and parameters, and an override drops
   @Controller("child")
   class Child extends Base {
     name = "child";
+    @Get("again/:id") again(id) {
+      return id;
+    }
     remove() {}
   }
   const { ask } = await serve({ controllers: [Child] });
   expect((await ask("/child/1?key=k")).text).toBe("child 1");
+  expect((await ask("/child/again/2?key=k")).text).toBe("2");
   expect([(await ask("/child/1")).status, (await ask("/child/1", { method: "DELETE" })).status]).toEqual([403, 405]);
 });
 

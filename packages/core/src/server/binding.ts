@@ -11,7 +11,7 @@ import {
   type Verdict,
 } from "../routes/coverage.ts";
 import type { Routable } from "../routes/matcher.ts";
-import { parsePath } from "../routes/pattern.ts";
+import { parsePath, type Segment } from "../routes/pattern.ts";
 import type { Route } from "../routes/table.ts";
 
 /** Picks requests by controller, or by method and path. */
@@ -30,8 +30,8 @@ export interface Binding {
   readonly exclude: readonly Selector[];
   /** Its paths are written without the global prefix and the version, as a module's are. */
   readonly isRelative: boolean;
-  /** How many segments move from `req.url` to `req.baseUrl` while it runs. */
-  readonly baseLength?: number;
+  /** The path that moves from `req.url` to `req.baseUrl` while it runs, and that gives it its `req.params`. */
+  readonly base?: readonly Segment[];
 }
 
 /** What a request was routed to. */
@@ -39,12 +39,12 @@ export type Target = Routable & { readonly route?: Route | undefined };
 
 /** Letter case is ignored where that runs more middleware, and never where it runs less. */
 export function pathSelectors(path: string, method: string, role: "prefix" | "exact" | "exclusion"): Selector[] {
-  return parsePath(path).map(({ segments }) => ({
-    segments,
-    method,
-    prefix: role === "prefix",
-    ignoreCase: role !== "exclusion",
-  }));
+  const isExclusion = role === "exclusion";
+  // Each doubt runs more middleware: excluding "cats/*" leaves it on "/cats", and "*rest" covers the root too.
+  const patterns = parsePath(!isExclusion && /^\/\*\w+$/.test(path) ? "/*" : path);
+  return patterns
+    .filter(({ implied }) => !(isExclusion && implied) || path.includes("{/*"))
+    .map(({ segments }) => ({ segments, method, prefix: role === "prefix", ignoreCase: !isExclusion }));
 }
 
 /**

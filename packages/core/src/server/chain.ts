@@ -1,5 +1,7 @@
 import type { DwexRequest } from "../http/request.ts";
+import { capture, splitPath } from "../routes/capture.ts";
 import type { PathFilter } from "../routes/coverage.ts";
+import type { Segment } from "../routes/pattern.ts";
 import { appliesTo, type Binding, type Target } from "./binding.ts";
 import type { Failure, Handler } from "./endpoint.ts";
 import { adaptMiddleware, type Middleware } from "./middleware.ts";
@@ -27,7 +29,7 @@ export function chain(
       };
       return { next: onward.next, fail };
     }
-    const run = step(beneath(binding.baseLength ?? 0, adaptMiddleware(binding.run as Middleware)), onward);
+    const run = step(beneath(binding.base ?? [], adaptMiddleware(binding.run as Middleware)), onward);
     return { next: test === true ? run : (req) => (test(req) ? run(req) : onward.next(req)), fail: onward.fail };
   }, last);
 }
@@ -48,13 +50,16 @@ function step(middleware: Middleware, { next, fail }: Onward): Handler {
 }
 
 /** As in Express, middleware under a path sees URLs relative to it. */
-function beneath(length: number, middleware: Middleware): Middleware {
-  if (length === 0) return middleware;
+function beneath(base: readonly Segment[], middleware: Middleware): Middleware {
+  if (base.length === 0) return middleware;
+  const hasParams = base.some(({ kind }) => kind === "param");
   return (req, res, next) => {
-    const { url } = req;
-    rebase(req, length);
+    const { url, params } = req;
+    rebase(req, base.length);
+    if (hasParams) req.params = capture(base, splitPath(req.baseUrl));
     return middleware(req, res, (error) => {
       req.url = url;
+      req.params = params;
       req.baseUrl = "";
       next(error);
     });

@@ -28,6 +28,7 @@ import {
   Req,
   Res,
   StreamableFile,
+  UseInterceptors,
 } from "@dwex/core";
 import { scratch } from "../../../../test/support/scratch.ts";
 import { until } from "../../../../test/support/until.ts";
@@ -242,6 +243,7 @@ test.each([
       throw Object.assign(new Error("secret"), { statusCode: 401 });
     },
   ],
+  ["throws an exception with no status", () => Promise.reject(new HttpException("secret", undefined))],
   [
     "returns a cycle",
     () => {
@@ -326,6 +328,42 @@ describe("@Res", () => {
       "application/pdf",
       { url: "/value" },
     ]);
+  });
+
+  test("an interceptor that wraps results does not answer in the handler's place, nor does a source that was piped", async () => {
+    @Controller()
+    @UseInterceptors({ intercept: async (_, next) => ({ data: await next() }) })
+    class Home {
+      @Get("later") later(@Res() res) {
+        return setTimeout(() => res.send("later"), 5);
+      }
+      @Get("nothing") nothing(@Res() res) {
+        setTimeout(() => res.send("nothing"), 5);
+      }
+      @Get("piped") piped(@Res() res) {
+        const source = Readable.from(["pi", "ped"]);
+        source.pipe(res);
+        return source;
+      }
+      @Get("value") value(@Res() _res) {
+        return 1;
+      }
+    }
+    const { ask } = await serve({ controllers: [Home] });
+    expect(
+      await Promise.all(["later", "nothing", "piped", "value"].map(async (path) => (await ask(`/${path}`)).body)),
+    ).toEqual(["later", "nothing", "piped", { data: 1 }]);
+  });
+
+  test("writeHead takes Node's flat list, and a StreamableFile's error handler answers for it", async () => {
+    const { ask } = await handling((req, res) =>
+      req.path === "/head"
+        ? res.writeHead(202, "OK", ["x-a", "1", "x-a", "2"]).end()
+        : new StreamableFile(createReadStream(`${folder}/no`)).setErrorHandler((error, response) =>
+            response.status(404).send(error.code),
+          ),
+    );
+    expect([(await ask("/head")).headers.get("x-a"), (await ask("/file")).text]).toEqual(["1, 2", "ENOENT"]);
   });
 
   test("cookies are set, signed, verified and cleared", async () => {
@@ -433,7 +471,13 @@ test("req.is and req.accepts read the media types", async () => {
     req.is("application/*"),
     req.accepts("json", "html"),
     req.accepts("png"),
+    req.acceptsLanguages("en", "de"),
+    req.baseUrl,
   ]);
-  const headers = { "content-type": "Application/JSON; charset=utf-8", accept: "text/*, application/json;q=0.5" };
-  expect((await ask("/", { headers })).body).toEqual(["json", "application/*", "html", false]);
+  const headers = {
+    "content-type": "Application/JSON; charset=utf-8",
+    accept: "text/*, application/json;q=0.5",
+    "accept-language": "de-CH, en;q=0.5",
+  };
+  expect((await ask("/", { headers })).body).toEqual(["json", "application/*", "html", false, "de", ""]);
 });

@@ -182,7 +182,11 @@ export class Dispatcher {
     const hasNext = endpoint.route?.plan.parameters.some(({ source }) => source === "next");
     const handle: Handler = hasNext
       ? (req) => {
-          req.next = (error) => (error ? fail(error, req) : this.#passOn(endpoint, req));
+          req.next = (error) => {
+            // After the handler has returned, and with that has left the answer to whoever comes next.
+            setImmediate(() => attempt(() => (error ? fail(error, req) : this.#passOn(endpoint, req)), req, fail));
+          };
+          req.retain();
           endpoint.handle(req);
         }
       : endpoint.handle;
@@ -208,6 +212,7 @@ export class Dispatcher {
       return !(typeof test === "function" ? test(req) : test);
     };
     req.res.statusCode = 200;
+    req.res.claim(false);
     this.#enter(endpoint, segments, this.#way(endpoint, early.filter(isNew), late.filter(isNew)), req);
   }
 }

@@ -1,7 +1,7 @@
 import type { Server, TLSOptions } from "bun";
 import { DwexError, failure } from "../errors/dwex-error.ts";
 import { invalidOption } from "../errors/invalid-option.ts";
-import { INTERNAL_ERROR } from "../http/base-exception-filter.ts";
+import { INTERNAL_ERROR } from "../exceptions/status-exceptions.ts";
 import { Emitter } from "../http/emitter.ts";
 import type { Traffic } from "../http/traffic.ts";
 import { settlesWithin } from "../language/eventual.ts";

@@ -49,6 +49,12 @@ test.each([
     [403, 403, 201, 200, 200, 200],
   ],
   ["a literal covers one value of a parameter", (apply) => apply.forRoutes("cats/1"), [200, 200, 201, 403, 200, 403]],
+  ["a named wildcard covers everything too", (apply) => apply.forRoutes("*rest"), [403, 403, 403, 403, 403, 403]],
+  [
+    "excluding what is beneath a path leaves the path covered",
+    (apply) => apply.exclude("cats/{*rest}").forRoutes("*"),
+    [403, 403, 403, 200, 200, 200],
+  ],
   ["a version may be written in the path", (apply) => apply.forRoutes("v2/cats"), [200, 200, 201, 200, 200, 403]],
   [
     "exclusions are exact",
@@ -146,12 +152,12 @@ test("middleware under a path sees relative URLs, and the handler whole ones", a
     }
   }
   const { ask } = await serve({ controllers: [Home] }, (app) =>
-    app.use("/a", (req, _, next) => {
-      req.seen = [req.baseUrl, req.url, req.originalUrl];
+    app.use("/:first", (req, _, next) => {
+      req.seen = [req.params.first, req.baseUrl, req.url, req.originalUrl];
       next();
     }),
   );
-  expect((await ask("/a/b?c")).body).toEqual(["/a", "/b?c", "/a/b?c", "/a/b?c"]);
+  expect((await ask("/a/b?c")).body).toEqual(["a", "/a", "/b?c", "/a/b?c", "/a/b?c"]);
 });
 
 test("middleware may answer a path that has no route, and error middleware gets earlier errors", async () => {
@@ -168,6 +174,35 @@ test("middleware may answer a path that has no route, and error middleware gets 
     "boom",
     404,
   ]);
+});
+
+test("middleware that wraps res.send sees results and exceptions", async () => {
+  const seen = [];
+  @Controller()
+  class Home {
+    @Get("text") text() {
+      return "a";
+    }
+    @Get("json") json() {
+      return [1];
+    }
+  }
+  const { ask } = await serve({ controllers: [Home] }, (app) =>
+    app.use((_, res, next) => {
+      const send = res.send.bind(res);
+      res.send = (body) => {
+        seen.push(body);
+        return send(body);
+      };
+      next();
+    }),
+  );
+  expect([
+    (await ask("/text")).headers.get("content-type"),
+    (await ask("/json")).body,
+    (await ask("/none")).status,
+  ]).toEqual(["text/plain; charset=utf-8", [1], 404]);
+  expect(seen).toEqual(["a", "[1]", expect.stringContaining("Cannot GET")]);
 });
 
 test("set-up after the start, and a class given to app.use, are refused", async () => {

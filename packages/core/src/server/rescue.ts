@@ -33,6 +33,6 @@ function lastResort(error: unknown, { res }: DwexRequest): void {
   try {
     sendException(error, res);
   } catch (unsendable) {
-    res.destroy(unsendable);
+    res.destroy(new Error(`An exception could not be sent: ${unsendable}`, { cause: error }));
   }
 }

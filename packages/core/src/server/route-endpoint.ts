@@ -13,7 +13,7 @@ import type { Route } from "../routes/table.ts";
 import { requestedVersions, type VersioningOptions, VersioningType } from "../routes/versioning.ts";
 import type { Endpoint, Handler } from "./endpoint.ts";
 import { httpContext, rescuer } from "./rescue.ts";
-import { replyFor } from "./route-reply.ts";
+import { claimer, replyFor } from "./route-reply.ts";
 import { httpSource } from "./sources.ts";
 
 /** Compiles a route into one closure. */
@@ -29,6 +29,7 @@ export function routeEndpoint(
     streams: sse !== undefined,
     settlesResults: true,
     admitted: preparer(route),
+    handled: claimer(route),
   });
   const { site, call } = compiled;
   const fail = rescuer(compiled);
@@ -114,5 +115,10 @@ function bodyNeeds({ plan }: Route, isObserved: boolean): BodyNeeds | undefined 
   const streamsUploads =
     has("file", "files") ||
     plan.enhancers.interceptors.some((each) => "uploadFields" in (isObject(each) ? each.constructor : each));
-  return { any: has("body"), multipart: has("body") && !streamsUploads, raw: has("rawBody") };
+  return {
+    any: has("body"),
+    multipart: has("body") && !streamsUploads,
+    raw: has("rawBody"),
+    primitives: plan.parameters.some(({ source, schema, data }) => source === "body" && schema && !data),
+  };
 }

@@ -4,7 +4,8 @@ import { sendEvents } from "../http/event-stream.ts";
 import type { DwexResponse } from "../http/response.ts";
 import { isOpaque, sendResult } from "../http/result.ts";
 import { after, type Eventual } from "../language/eventual.ts";
-import type { Any } from "../language/types.ts";
+import { type Any, isObject } from "../language/types.ts";
+import type { Transport } from "../pipeline/compiler.ts";
 import type { Route } from "../routes/table.ts";
 import { enforce, issuePath } from "../validation/schema.ts";
 
@@ -13,10 +14,15 @@ export type Reply = (res: DwexResponse, result: unknown) => Eventual<void>;
 /** How a route's result is sent. */
 export function replyFor(route: Route): Reply {
   const send = senderFor(route);
-  const answersItself = route.plan.parameters.some(({ source }) => source === "response" || source === "next");
-  return (res, result) => {
-    if (res.headersSent || result === res || (answersItself && result === undefined)) return;
-    return send(res, result);
+  return (res, result) => (res.headersSent || res.isClaimed || result === res ? undefined : send(res, result));
+}
+
+/** A handler with `@Res` or `@Next` that gives no value answers by itself, whatever an interceptor makes of that. */
+export function claimer({ plan }: Route): Transport["handled"] {
+  if (!plan.parameters.some(({ source }) => source === "response" || source === "next")) return undefined;
+  return ({ request: { res } }, result) => {
+    // `return setTimeout(…)` is not meant as a value either.
+    if (result === undefined || result === res || (isObject(result) && "hasRef" in result)) res.claim();
   };
 }
 

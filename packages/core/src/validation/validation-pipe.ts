@@ -88,12 +88,17 @@ export class ValidationPipe implements PipeTransform {
   }
 
   async #validate(value: unknown, type: Type): Promise<unknown> {
-    const { transform, transformOptions, whitelist } = this.options;
+    const { transform, transformOptions, whitelist, validationError } = this.options;
     const isAbsent = value === undefined || value === null;
     // An array or a primitive has none of the class's rules on it, so it would pass unless an empty instance stood in.
     const isRecord = isObject(value) && !Array.isArray(value);
     const entity: object = this.#transformer.plainToInstance(type, isRecord ? value : {}, transformOptions);
-    const errors = await this.#validator.validate(entity, { forbidUnknownValues: false, ...this.options });
+    const errors = await this.#validator.validate(entity, {
+      forbidUnknownValues: false,
+      ...this.options,
+      validationError: { target: false, ...validationError },
+    });
+    if (!validationError?.value) dropParentValues(errors);
     if (errors.length > 0) throw await this.exceptionFactory(errors);
     if (!isRecord && !isAbsent) {
       const hasRules =
@@ -104,6 +109,15 @@ export class ValidationPipe implements PipeTransform {
     }
     if (transform) return entity;
     return whitelist && isRecord ? this.#transformer.instanceToPlain(entity, transformOptions) : value;
+  }
+}
+
+/** A parent's value holds its valid properties too, which an `exceptionFactory` that sends its errors would echo. */
+function dropParentValues(errors: ValidationError[]): void {
+  for (const error of errors) {
+    if (!error.children?.length) continue;
+    delete error.value;
+    dropParentValues(error.children);
   }
 }
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import {
+  BadRequestException,
   Body,
   ClassSerializerInterceptor,
   Controller,
@@ -171,6 +172,12 @@ describe("class-validator DTOs", () => {
       email: ["email must be an email"],
       "address.zip": ["zip must be an integer number"],
     });
+  });
+
+  test("give an exceptionFactory no value but the one at fault", async () => {
+    const { ask } = await site({ exceptionFactory: (errors) => new BadRequestException(errors) });
+    const { text } = await ask("/", json({ email: "a", password: "secret", address: { zip: "x", code: "secret" } }));
+    expect([text.includes('"value":"x"'), text.includes("secret")]).toEqual([true, false]);
   });
 
   test("are serialised without what they exclude", async () => {
