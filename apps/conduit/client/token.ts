@@ -2,7 +2,7 @@ const KEY = "jwtToken";
 const changes = new EventTarget();
 
 // Another tab has signed in or out.
-addEventListener("storage", ({ key }) => {
+window.addEventListener("storage", ({ key }) => {
   if (key === KEY || key === null) changes.dispatchEvent(new Event("change"));
 });
 

@@ -125,9 +125,9 @@ describe.skipIf(!hasChromium)("in Chromium, against the production build", () =>
     expect(new URL(page.url()).pathname).toBe("/");
   });
 
-  test("what people write stays text", async () => {
+  test("what people write stays text, and its nesting is bounded", async () => {
     const tag = '<img src=x onerror="window.ran = true">';
-    const body = `${tag}\n\n<script>window.ran = true</script>\n\n[a](javascript:window.ran=true) ![b](data:text/html,b) [c](https://example.com)`;
+    const body = `${tag}\n\n<script>window.ran = true</script>\n\n[a](javascript:window.ran=true) ![b](data:text/html,b) [c](https://example.com '" onerror="1')\n\n${">".repeat(90_000)}`;
     const author = await api.signUp();
     const { slug } = await api.publish(author, { title: tag, description: tag, body, tagList: [tag] });
     await api.call("CreateArticleComment", { token: author.token, slug, body: { comment: { body: tag } } });
@@ -135,6 +135,7 @@ describe.skipIf(!hasChromium)("in Chromium, against the production build", () =>
     await Promise.all([link("c").waitFor(), page.locator(".comment").waitFor()]);
     expect(await page.locator("main script, main [onerror], main [src], main [href^=javascript]").count()).toBe(0);
     expect(await page.locator(".markdown").textContent()).toContain("<script>window.ran = true</script>");
+    expect(await page.locator("blockquote").count()).toBeLessThanOrEqual(100);
     expect(await page.evaluate("window.ran")).toBeUndefined();
   });
 

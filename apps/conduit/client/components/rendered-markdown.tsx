@@ -1,22 +1,17 @@
+import MarkdownIt from "markdown-it";
 import { memo } from "react";
-import ReactMarkdown, { type Components, defaultUrlTransform } from "react-markdown";
-import remarkGfm from "remark-gfm";
 
-const components: Components = {
-  a: ({ node: _, ...link }) => <a {...link} rel="nofollow ugc noreferrer" />,
-  // The article's title is the page's one first-level heading.
-  h1: "h2",
-};
+// markdown-it escapes HTML, drops script URLs and bounds nesting, so no article can run code or stall its readers.
+const markdown = new MarkdownIt({ html: false });
 
-/** Makes React elements and never a string of HTML, so tags in the text stay text. An unsafe URL is dropped. */
+markdown.core.ruler.push("conduit", ({ tokens }) => {
+  for (const token of tokens.flatMap((block) => block.children ?? block)) {
+    if (token.type === "link_open") token.attrSet("rel", "nofollow ugc noreferrer");
+    // The article's title is the page's one first-level heading.
+    if (token.tag === "h1") token.tag = "h2";
+  }
+});
+
 export default memo(function RenderedMarkdown({ text }: { text: string }) {
-  return (
-    <ReactMarkdown
-      remarkPlugins={[remarkGfm]}
-      components={components}
-      urlTransform={(url) => defaultUrlTransform(url) || undefined}
-    >
-      {text}
-    </ReactMarkdown>
-  );
+  return <div className="markdown" dir="auto" dangerouslySetInnerHTML={{ __html: markdown.render(text) }} />;
 });

@@ -40,7 +40,7 @@ export function ArticlePage() {
             <FavoriteButton article={article} />
           </div>
         </div>
-        <Markdown key={slug} text={article.body} />
+        <Markdown text={article.body} />
         <TagList tags={article.tagList} />
       </article>
       <Comments slug={slug} />

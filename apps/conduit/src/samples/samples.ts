@@ -21,7 +21,7 @@ export const SAMPLES: Sample[] = [
     body: paragraphs(
       "Conduit is the app of the RealWorld project: one specification, built again in many frameworks so that they can be compared on more than a counter. This one is built with **Dwex**.",
       "## Things to try",
-      "1. Sign up. The address is never written to.\n2. Publish an article, with a tag or two.\n3. Follow an author, and open *Your feed*.\n4. Call the API from [its reference](/docs).",
+      "1. Sign up. No mail is sent, so any address will do.\n2. Publish an article, with a tag or two.\n3. Follow an author, and open *Your feed*.\n4. Call the API from [its reference](/docs).",
       "> Everything you write is kept in one SQLite file. Delete the data folder to start again.",
     ),
   },
@@ -52,7 +52,7 @@ export const SAMPLES: Sample[] = [
       "The editor takes Markdown, and *Preview* shows what readers will see.",
       "| You type | You get |\n| --- | --- |\n| `**bold**` | **bold** |\n| `*italic*` | *italic* |\n| `~~gone~~` | ~~gone~~ |\n| `[a link](/)` | [a link](/) |",
       "## HTML stays text",
-      "An article becomes React elements and never a string of HTML, so a tag such as <b>this one</b> is shown as it was typed.",
+      "A tag such as <b>this one</b> is shown as it was typed, and a link that would run a script is not made a link.",
     ),
   },
   {
