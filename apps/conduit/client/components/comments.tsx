@@ -6,8 +6,9 @@ import { api } from "../api.ts";
 import { useDraft } from "../draft.ts";
 import { useCurrentUser, useIsSignedIn } from "../queries.ts";
 import { Byline } from "./byline.tsx";
+import { DeleteButton } from "./delete-button.tsx";
 import { Form } from "./form.tsx";
-import { Pending, Problems } from "./problems.tsx";
+import { Pending } from "./problems.tsx";
 
 export function Comments({ slug }: { slug: string }) {
   const isSignedIn = useIsSignedIn();
@@ -59,27 +60,16 @@ function CommentForm({ slug }: { slug: string }) {
 
 function CommentCard({ slug, comment: { id, body, author, createdAt } }: { slug: string; comment: Comment }) {
   const { data: user } = useCurrentUser();
-  const remove = useMutation({ mutationFn: () => unwrap(api.comments.remove({ params: { slug, id } })) });
+  const removal = useMutation({ mutationFn: () => unwrap(api.comments.remove({ params: { slug, id } })) });
   return (
     <article className="comment">
       <header className="spread">
         <Byline author={author} createdAt={createdAt} />
-        {user?.username === author.username && (
-          <button
-            type="button"
-            className="button danger"
-            aria-label="Delete comment"
-            disabled={remove.isPending}
-            onClick={() => confirm("Delete this comment?") && remove.mutate()}
-          >
-            Delete
-          </button>
-        )}
+        {user?.username === author.username && <DeleteButton what="comment" removal={removal} />}
       </header>
       <p className="as-typed" dir="auto">
         {body}
       </p>
-      <Problems error={remove.error} />
     </article>
   );
 }

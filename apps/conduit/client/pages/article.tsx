@@ -5,8 +5,9 @@ import type { Article } from "../../src/articles/articles.contract.ts";
 import { api } from "../api.ts";
 import { Byline } from "../components/byline.tsx";
 import { Comments } from "../components/comments.tsx";
+import { DeleteButton } from "../components/delete-button.tsx";
 import { Markdown } from "../components/markdown.tsx";
-import { isNotFound, Pending, Problems } from "../components/problems.tsx";
+import { isNotFound, Pending } from "../components/problems.tsx";
 import { TagList } from "../components/tag-list.tsx";
 import { FavoriteButton, FollowButton } from "../components/toggles.tsx";
 import { paths } from "../paths.ts";
@@ -50,7 +51,7 @@ export function ArticlePage() {
 
 function AuthorActions({ article: { slug, author } }: { article: Article }) {
   const navigate = useNavigate();
-  const remove = useMutation({
+  const removal = useMutation({
     mutationFn: () => unwrap(api.articles.remove({ params: { slug } })),
     meta: { leavesPage: true },
     onSuccess: () => navigate(paths.profile(author.username), { replace: true }),
@@ -60,16 +61,7 @@ function AuthorActions({ article: { slug, author } }: { article: Article }) {
       <Link to={paths.editor(slug)} className="button">
         Edit
       </Link>
-      <button
-        type="button"
-        className="button danger"
-        aria-label="Delete article"
-        disabled={remove.isPending}
-        onClick={() => confirm("Delete this article and its comments?") && remove.mutate()}
-      >
-        Delete
-      </button>
-      <Problems error={remove.error} />
+      <DeleteButton what="article" removal={removal} />
     </>
   );
 }

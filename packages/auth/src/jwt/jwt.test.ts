@@ -291,6 +291,7 @@ describe("JwtModule", () => {
     ["DWEX_JWT_MISSING_KEY", "'secret' is missing", { secret: undefined }],
     ["DWEX_JWT_MISSING_KEY", "'privateKey' is empty", { privateKey: "" }],
     ["DWEX_JWT_MISSING_KEY", "'secret' is missing", { secret: [undefined, SECRET] }],
+    ["DWEX_JWT_MISSING_KEY", "'publicKey' is empty", { publicKey: Buffer.alloc(0) }],
     ["DWEX_JWT_WEAK_KEY", "has 7 bytes and HS256 needs 32", { secret: "hunter2" }],
     ["DWEX_JWT_WEAK_KEY", "HS512 needs 64", { secret: "x".repeat(40), signOptions: { algorithm: "HS512" } }],
     ["DWEX_JWT_WEAK_KEY", "2048 bits", pair("rsa", { modulusLength: 1024 })],

@@ -70,7 +70,8 @@ export class Key {
 }
 
 export function readKey(given: JwtKey | undefined, role: KeyRole): Key {
-  if (!given) throw missingKey(`The JWT option '${role}' is ${given === "" ? "empty" : "missing"}.`);
+  const isEmpty = given === "" || (given instanceof Uint8Array && given.length === 0);
+  if (!given || isEmpty) throw missingKey(`The JWT option '${role}' is ${isEmpty ? "empty" : "missing"}.`);
   const key = new Key(given instanceof KeyObject ? given : parse(given, role));
   const { type, asymmetricKeyDetails } = key.object;
   if ((role === "secret") !== (type === "secret") || (role === "privateKey" && type === "public")) {
