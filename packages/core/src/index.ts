@@ -125,6 +125,7 @@ export type { MessageEvent } from "./http/event-stream.ts";
 export type { ByteSize, Limits } from "./http/limits.ts";
 export type { DwexRequest, NextFunction } from "./http/request.ts";
 export type { DwexResponse, SendFileOptions } from "./http/response.ts";
+export type { BodyParserOptions } from "./http/settings.ts";
 export { StreamableFile, type StreamableFileOptions } from "./http/streamable-file.ts";
 export type { TrustProxy } from "./http/trust-proxy.ts";
 export {

@@ -8,8 +8,8 @@ import type {
 } from "../decorators/enhancers.ts";
 import { failure } from "../errors/dwex-error.ts";
 import { invalidOption } from "../errors/invalid-option.ts";
-import { type ByteSize, parseSize } from "../http/limits.ts";
-import { type BodyKind, type HttpOptions, HttpSettings } from "../http/settings.ts";
+import { parseSize } from "../http/limits.ts";
+import { type BodyKind, type BodyParserOptions, type HttpOptions, HttpSettings } from "../http/settings.ts";
 import { Traffic } from "../http/traffic.ts";
 import type { TrustProxy } from "../http/trust-proxy.ts";
 import { type AnyFunction, listOf } from "../language/types.ts";
@@ -129,9 +129,15 @@ export class DwexApplication extends DwexApplicationContext {
   }
 
   /** Reads one kind of body on every route, under a size limit of its own. */
-  useBodyParser(kind: BodyKind, options: { limit?: ByteSize } = {}): this {
+  useBodyParser(kind: BodyKind, options: BodyParserOptions = {}): this {
+    if ("type" in options)
+      throw invalidOption(
+        "The type in useBodyParser()",
+        options.type,
+        "none; for another type, use the body-parser package",
+      );
     const { bodyParsers, limits } = this.#traffic.settings;
-    bodyParsers.set(kind, parseSize(options.limit ?? limits.bodySize, "limit"));
+    bodyParsers.set(kind, { limit: parseSize(options.limit ?? limits.bodySize, "limit"), verify: options.verify });
     return this;
   }
 
@@ -207,6 +213,7 @@ export class DwexApplication extends DwexApplicationContext {
           : input
         : new Request(new URL(input, "http://localhost").href, init);
     request.signal.throwIfAborted();
+    if (!request.headers.has("host")) request.headers.set("host", new URL(request.url).host);
     const response = await this.#dispatcher().fetch(request);
     if (request.method !== "HEAD") return response;
     const head = new Response(null, response);

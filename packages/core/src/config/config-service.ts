@@ -93,10 +93,27 @@ function withValue(holder: Any, [key, ...rest]: string[], value: unknown): unkno
     : { ...(isObject(holder) ? holder : {}), [key]: inner };
 }
 
-/** Injects one setting from `ConfigService`. Without a default, one that is not set stops the start. */
+/**
+ * Injects one setting from `ConfigService`, as a number or a boolean where that is its declared type. Without a
+ * default, one that is not set stops the start.
+ */
 export function Env(path: string, ...fallback: [defaultValue?: unknown]): InjectionDecorator {
   return injection({
     token: ConfigService,
-    select: (config: ConfigService) => (fallback.length > 0 ? config.get(path, fallback[0]) : config.getOrThrow(path)),
+    select: (config: ConfigService, type) =>
+      convert(fallback.length > 0 ? config.get(path, fallback[0]) : config.getOrThrow(path), type, path),
   });
+}
+
+function convert(value: unknown, type: unknown, path: string): unknown {
+  if (typeof value !== "string" || (type !== Number && type !== Boolean)) return value;
+  if (type === Number && value.trim() !== "" && Number.isFinite(Number(value))) return Number(value);
+  if (type === Boolean && /^(true|false|1|0)$/i.test(value)) return /^(true|1)$/i.test(value);
+  const expected = type === Number ? "a number" : "true or false";
+  throw failure(
+    "DWEX_INVALID_CONFIG",
+    `The setting ${path} is not ${expected}.`,
+    "",
+    `Solution: Set it to ${expected}.`,
+  );
 }

@@ -75,6 +75,22 @@ test("the environment is filled at once, and every forRoot and forFeature is the
   ]);
 });
 
+test("@Env converts to a declared number or boolean, or stops the start", async () => {
+  @Injectable()
+  class Flags {
+    constructor(
+      @Env("T_ON") readonly on: boolean,
+      @Env("T_N") readonly n: number,
+    ) {}
+  }
+  const root = (T_N) => ({
+    imports: [ConfigModule.forRoot({ ignoreEnvFile: true, load: [() => ({ T_ON: "false", T_N })] })],
+    providers: [Flags],
+  });
+  expect({ ...(await context(root("5"))).get(Flags) }).toEqual({ on: false, n: 5 });
+  expect((await refusal(root("five"))).message).toContain("T_N is not a number");
+});
+
 test("forFeature and asProvider hand a factory's settings to another module", async () => {
   const mail = registerAs("mail", async () => ({ host: "smtp" }));
   const { imports, ...factory } = mail.asProvider();

@@ -1,5 +1,6 @@
+import type { Type } from "../language/types.ts";
 import { injectableRecords, type Scope } from "./injectable.ts";
-import { type MemberKey, Records } from "./records.ts";
+import { type MemberKey, Records, refuseMissingCall } from "./records.ts";
 
 /** The version of a route that answers whichever version is asked for, or none. */
 export const VERSION_NEUTRAL: unique symbol = Symbol("VERSION_NEUTRAL");
@@ -20,6 +21,7 @@ export const controllerRecords = new Records<ControllerOptions>(() => ({}));
 
 /** Makes a class a controller, whose routes start with the given path. */
 export function Controller(pathOrOptions: string | string[] | ControllerOptions = {}): ClassDecorator {
+  if (typeof pathOrOptions === "function") refuseMissingCall("Controller", (pathOrOptions as Type).name);
   const isPath = typeof pathOrOptions === "string" || Array.isArray(pathOrOptions);
   const options = isPath ? { path: pathOrOptions } : pathOrOptions;
   return (type: object, key?: MemberKey) => {

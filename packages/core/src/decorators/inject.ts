@@ -8,7 +8,7 @@ export interface InjectionRecord {
   token?: InjectionToken | ForwardReference | undefined;
   optional?: boolean;
   /** Injects a part of the provider in place of the whole. */
-  select?: (provided: Any) => unknown;
+  select?: (provided: Any, declaredType: unknown) => unknown;
 }
 
 interface MemberRecord {

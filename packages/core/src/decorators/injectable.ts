@@ -1,5 +1,5 @@
 import type { Type } from "../language/types.ts";
-import { type MemberKey, Records } from "./records.ts";
+import { type MemberKey, Records, refuseMissingCall } from "./records.ts";
 
 /** How long an instance of a provider lives. */
 export enum Scope {
@@ -22,6 +22,7 @@ export const injectableRecords = new Records<InjectableOptions>(() => ({}));
 
 /** Marks a class as a provider, which also makes the compiler record its constructor's types. */
 export function Injectable(options?: InjectableOptions): ClassDecorator {
+  if (typeof options === "function") refuseMissingCall("Injectable", (options as Type).name);
   return (type: object, key?: MemberKey) => {
     injectableRecords.edit(type, key).scope = options?.scope;
   };

@@ -65,6 +65,15 @@ export function tsconfigAdvice(): string[] {
   ];
 }
 
+export function refuseMissingCall(decorator: string, subject: string): never {
+  throw failure(
+    "DWEX_MISPLACED_ENTRY",
+    `@${decorator} on ${subject} has no parentheses.`,
+    "",
+    `Solution: Write @${decorator}().`,
+  );
+}
+
 /** A standard decorator is called with a context object where a legacy one gets a key. */
 export function refuseStandardDecorators(): never {
   throw failure(

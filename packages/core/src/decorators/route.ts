@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { listOf } from "../language/types.ts";
 import type { VersionValue } from "./controller.ts";
-import { Records } from "./records.ts";
+import { Records, refuseMissingCall } from "./records.ts";
 
 /** HTTP methods, for `forRoutes`, `exclude` and `@RequestMapping`. */
 export enum RequestMethod {
@@ -57,8 +57,8 @@ export function RequestMapping(route: { path?: string | string[]; method?: Reque
   const method = RequestMethod[route.method ?? RequestMethod.GET];
   const paths = route.path?.length ? listOf(route.path) : [""];
   return (owner, key, descriptor) => {
-    const { mappings } = routeRecords.edit(owner, key);
-    for (const path of paths) mappings.push({ method, path });
+    // Of two on one method the upper wins, as in NestJS, where @Post() over @Sse() is a POST stream alone.
+    routeRecords.edit(owner, key).mappings = paths.map((path) => ({ method, path }));
     // Dwex reads its own records. These are where code written for NestJS looks.
     const handler = descriptor?.value;
     if (!handler) return;
@@ -70,7 +70,11 @@ export function RequestMapping(route: { path?: string | string[]; method?: Reque
 type RouteDecorator = (path?: string | string[]) => MethodDecorator;
 
 function mapping(method: RequestMethod): RouteDecorator {
-  return (path) => RequestMapping({ path, method });
+  const name = RequestMethod[method].replace(/\B\w+/, (rest) => rest.toLowerCase());
+  return (path, key?: string) => {
+    if (key !== undefined) refuseMissingCall(name, `${path?.constructor.name}.${key}`);
+    return RequestMapping({ path, method });
+  };
 }
 
 /** Routes GET, and HEAD unless that has its own handler. */

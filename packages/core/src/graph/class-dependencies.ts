@@ -22,7 +22,9 @@ export function readClass(
     const dependency = dependencyOn(record && "token" in record ? record.token : declared, site, record);
     const problem = unusableToken(dependency, record, who);
     if (problem) mistakes.push(problem);
-    dependencies.push(problem ? { ...dependency, optional: true } : dependency);
+    const select = record?.select;
+    if (select) dependencies.push({ ...dependency, select: (provided) => select(provided, declared) });
+    else dependencies.push(problem ? { ...dependency, optional: true } : dependency);
   };
   const needParameters = (owner: object, key: MemberKey | undefined, label: string): number => {
     const types = parameterTypes(owner, key) ?? [];
@@ -62,7 +64,7 @@ export function readClass(
 export function dependencyOn(reference: unknown, site: string, record?: InjectionRecord): Dependency {
   const forward = isForwardReference(reference);
   const token = forward ? reference.forwardRef() : reference;
-  return { token, forward, site, optional: record?.optional ?? false, select: record?.select };
+  return { token, forward, site, optional: record?.optional ?? false };
 }
 
 /** The nearest class in the chain whose constructor is described. */

@@ -1,5 +1,18 @@
 import { expect, test } from "bun:test";
-import { Controller, DwexError, DwexFactory, Get, Inject, Injectable, Module, Scope, UseGuards } from "@dwex/core";
+import {
+  Controller,
+  DwexError,
+  DwexFactory,
+  Get,
+  Inject,
+  Injectable,
+  Module,
+  Post,
+  ResponseSchema,
+  Scope,
+  UseGuards,
+} from "@dwex/core";
+import * as v from "valibot";
 import { scratch } from "../../../../test/support/scratch.ts";
 import { moduleOf, refusal, serve } from "../../test/serve.ts";
 
@@ -96,6 +109,14 @@ class Second {
 @Controller()
 class WithRegex {
   @Get(":id(\\d+)") one() {}
+}
+@Controller()
+class Misguarded {
+  @Get() @UseGuards(Plain) home() {}
+}
+@Controller()
+class Unchecked {
+  @Post() @ResponseSchema(200, v.object({})) add() {}
 }
 const needs = (provide, ...inject) => ({ provide, inject, useFactory: () => 1 });
 const Twin = (() => {
@@ -214,6 +235,18 @@ test.each([
     "Needed by NeedyGuard, constructor parameter 0",
   ],
   [
+    "a guard without its method",
+    { controllers: [Misguarded] },
+    "MISPLACED_ENTRY",
+    "Plain in AppModule is among the guards, but has no canActivate()",
+  ],
+  [
+    "a response schema for the wrong status",
+    { controllers: [Unchecked] },
+    "INVALID_RESPONSE",
+    "Write @ResponseSchema(201",
+  ],
+  [
     "a duplicate route",
     { controllers: [First, Second] },
     "DUPLICATE_ROUTE",
@@ -247,6 +280,13 @@ test("one report lists every mistake, and no constructor has run", async () => {
     "DWEX_DUPLICATE_ROUTE",
   ]);
   expect(constructed).toBe(0);
+});
+
+test("a decorator without its parentheses, and TLS without its key, are named", async () => {
+  expect(() => Get(Home.prototype, "list", {})).toThrow("@Get on Home.list has no parentheses");
+  for (const decorator of [Injectable, Controller])
+    expect(() => decorator(Plain)).toThrow(`Write @${decorator.name}().`);
+  await expect(DwexFactory.create(moduleOf({}), { httpsOptions: { key: undefined } })).rejects.toThrow("httpsOptions");
 });
 
 test("a port in use is named with the way to free it", async () => {

@@ -4,7 +4,7 @@ import { tokenName } from "../decorators/token.ts";
 import { type Mistake, mistake } from "../errors/dwex-error.ts";
 import type { Any, Type } from "../language/types.ts";
 
-const KINDS = {
+export const KINDS = {
   guards: { noun: "guard", method: "canActivate" },
   interceptors: { noun: "interceptor", method: "intercept" },
   pipes: { noun: "pipe", method: "transform" },

@@ -147,6 +147,15 @@ test("raw bytes are kept on request, and a route without @Body can stream its ow
   expect((await post(JSON_TYPE, "[]".padEnd(500), {}, "/stream")).body).toEqual({ size: 0, raw: 500 });
 });
 
+test("useBodyParser's verify sees the bytes, and refuses by throwing", async () => {
+  const verify = (req, _, bytes) => expect(bytes.toString()).toBe(req.get("x-signed"));
+  const { post } = await poster({}, (app) => app.useBodyParser("json", { verify }));
+  expect([
+    (await post(JSON_TYPE, "[ 1]", { "x-signed": "[ 1]" })).status,
+    (await post(JSON_TYPE, "[ 1]")).status,
+  ]).toEqual([201, 403]);
+});
+
 test("@Body reads a multipart form where no interceptor does", async () => {
   const body = new FormData();
   body.set("name", "é");

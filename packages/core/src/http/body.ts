@@ -1,6 +1,7 @@
 import { HttpException } from "../exceptions/http-exception.ts";
 import {
   BadRequestException,
+  ForbiddenException,
   PayloadTooLargeException,
   UnsupportedMediaTypeException,
 } from "../exceptions/status-exceptions.ts";
@@ -10,7 +11,7 @@ import { readBytes } from "./body-bytes.ts";
 import { parseJson } from "./json-body.ts";
 import { charsetOf, essenceOf } from "./media-type.ts";
 import type { DwexRequest } from "./request.ts";
-import type { BodyKind } from "./settings.ts";
+import type { BodyKind, BodyParserOptions } from "./settings.ts";
 import { addField, type Fields, nest, parseUrlEncoded } from "./url-encoded.ts";
 
 /** What a route wants beyond JSON and URL-encoded forms. Other bodies are left for it to stream. */
@@ -38,6 +39,7 @@ export function receiveBody(
     return;
   }
   const { res, app } = req;
+  const parser = app.bodyParsers.size > 0 ? app.bodyParsers.get(kind as BodyKind) : undefined;
   const refuse = (error: unknown): void => {
     res.isReceiving = false;
     fail(asRefusal(error), req);
@@ -52,6 +54,7 @@ export function receiveBody(
     if (needs.raw || app.keepsRawBody) req.rawBody = asBuffer(bytes);
     let body: unknown;
     try {
+      if (parser?.verify) verify(parser.verify, req, bytes);
       body = bytes.length === 0 ? emptyBody(kind) : parseBody(bytes, kind, type, req);
       if (kind === "json" && !needs.primitives && !isObject(body))
         throw new BadRequestException("The JSON body is not an object or an array");
@@ -64,7 +67,7 @@ export function receiveBody(
   };
   try {
     res.isReceiving = true;
-    readBytes(req, app.bodyParsers.get(kind as BodyKind) ?? app.limits.bodySize).then(parse, refuse);
+    readBytes(req, parser?.limit ?? app.limits.bodySize).then(parse, refuse);
   } catch (error) {
     refuse(error);
   }
@@ -86,6 +89,14 @@ function isWanted(kind: Kind, needs: BodyNeeds, { app, raw, body }: DwexRequest)
   if (kind === "multipart") return app.parsesBodies && needs.multipart;
   if (needs.raw || app.bodyParsers.has(kind)) return true;
   return app.parsesBodies && (needs.any || kind === "json" || kind === "urlencoded");
+}
+
+function verify(check: NonNullable<BodyParserOptions["verify"]>, req: DwexRequest, bytes: Uint8Array): void {
+  try {
+    check(req, req.res, asBuffer(bytes));
+  } catch (cause) {
+    throw cause instanceof HttpException ? cause : new ForbiddenException("The body failed verification", { cause });
+  }
 }
 
 function emptyBody(kind: Kind): object | undefined {

@@ -17,7 +17,7 @@ export abstract class Incoming extends Emitter {
   #method: string | undefined;
   #socket: Peer | undefined;
   #readable: Readable | undefined;
-  abstract readonly res: Emitter;
+  abstract readonly res: Emitter & { isReceiving: boolean; waited: number };
 
   /** @internal */
   constructor(
@@ -120,8 +120,9 @@ export abstract class Incoming extends Emitter {
   }
 
   /** @internal Bun forgets the URL, headers and address once it has answered, unless they were read before. */
-  retain(): void {
+  retain(): this {
     void [this.originalUrl, this.received.headers, this.socket];
+    return this;
   }
 
   override on(event: string, listener: AnyFunction): this {
@@ -165,10 +166,25 @@ export abstract class Incoming extends Emitter {
     return this.#body()[Symbol.asyncIterator]();
   }
 
+  /** While the app streams the body, a stall is the client's doing, and progress is not held against either. */
+  #timed(body: ReadableStream): ReadableStream {
+    const mark = (isReceiving: boolean): void => void Object.assign(this.res, { isReceiving, waited: 0 });
+    mark(true);
+    return body.pipeThrough(
+      new TransformStream({
+        transform(chunk, controller) {
+          mark(true);
+          controller.enqueue(chunk);
+        },
+        flush: () => mark(false),
+      }),
+    );
+  }
+
   #body(): Readable {
     if (!this.#readable) {
       const { body, bodyUsed } = this.raw;
-      this.#readable = toNodeStream(body && !bodyUsed ? body : []);
+      this.#readable = toNodeStream(body && !bodyUsed ? this.#timed(body) : []);
       for (const event of ["end", "error"]) this.#readable.on(event, (error) => this.emit(event, error));
     }
     return this.#readable;

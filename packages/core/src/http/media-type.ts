@@ -1,6 +1,8 @@
 /** The `Content-Type` for a file's name, from Bun's table. Text is taken to be UTF-8. */
 export function contentTypeOf(name: string): string {
   const extension = /\.([a-z\d]+)$/i.exec(name)?.[1];
+  // To Bun this is TypeScript, but a server sends it as a segment of video.
+  if (extension === "ts") return "video/mp2t";
   const { type } = Bun.file(`file.${extension ?? "bin"}`);
   return withCharset(type.replace(";charset", "; charset"));
 }
@@ -16,7 +18,8 @@ export function withCharset(type: string): string {
 
 /** A media type in lower case, without its parameters. */
 export function essenceOf(type: string): string {
-  const end = type.indexOf(";");
+  // A header that was sent twice arrives joined by a comma.
+  const end = type.search(/[;,]/);
   return (end === -1 ? type : type.slice(0, end)).trim().toLowerCase();
 }
 

@@ -25,6 +25,16 @@ export class Peer extends Emitter {
     this.encrypted = server ? server.protocol === "https" : request.url.startsWith("https:");
   }
 
+  /** Bun has already turned Nagle's algorithm off. */
+  setNoDelay(): this {
+    return this;
+  }
+
+  /** Bun keeps connections alive by itself. */
+  setKeepAlive(): this {
+    return this;
+  }
+
   /** Sets how long this connection may be silent; 0 for ever. */
   setTimeout(milliseconds: number): this {
     this.server?.timeout(this.request, milliseconds > 255_000 ? 0 : Math.ceil(milliseconds / 1000));

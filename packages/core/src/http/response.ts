@@ -4,6 +4,7 @@ import { reasonPhrase } from "../exceptions/http-status.ts";
 import { ForbiddenException, NotFoundException } from "../exceptions/status-exceptions.ts";
 import type { Any } from "../language/types.ts";
 import { type CookieOptions, serializeCookie, signCookie } from "./cookies.ts";
+import { endWithFile } from "./file-answer.ts";
 import { BINARY, HTML_TEXT, JSON_TEXT, joinVary, PLAIN_TEXT } from "./header-set.ts";
 import type { Incoming } from "./incoming.ts";
 import { attachmentNamed, contentTypeOf, fullType, withCharset } from "./media-type.ts";
@@ -183,7 +184,7 @@ export class DwexResponse extends Outgoing<Incoming & { readonly app: HttpSettin
       if (file && (await file.exists())) {
         if (done) this.afterEnd(done);
         if (!this.hasHeader("content-type")) this.type(contentTypeOf(whole));
-        this.set(headers).endWith(file);
+        endWithFile(this.set(headers), file);
         return;
       }
       const error = escapes ? new ForbiddenException() : new NotFoundException();

@@ -2,6 +2,7 @@ import { NotFoundException } from "../exceptions/status-exceptions.ts";
 import type { Eventual } from "../language/eventual.ts";
 import { isAsyncIterable } from "../language/observable.ts";
 import { streamOf, toBytes } from "./body-streams.ts";
+import { endWithFile } from "./file-answer.ts";
 import { BINARY, HeaderSet, PLAIN_TEXT } from "./header-set.ts";
 import type { DwexResponse } from "./response.ts";
 import { StreamableFile } from "./streamable-file.ts";
@@ -16,9 +17,18 @@ export function isOpaque(result: unknown): boolean {
 
 const OPAQUE = [Response, StreamableFile, Blob, ReadableStream, Uint8Array, ArrayBuffer];
 
+/** Releases a result that came too late to be sent. */
+export function discardResult(result: unknown): void {
+  const source = result instanceof StreamableFile ? result.source : result instanceof Response ? result.body : result;
+  if (source instanceof ReadableStream) source.cancel().catch(() => undefined);
+  else if (isAsyncIterable(source)) (source as { destroy?: () => void }).destroy?.();
+}
+
 /** Sends what a handler returned. */
 export function sendResult(res: DwexResponse, result: unknown): Eventual<void> {
   if (result === undefined || result === null) res.end();
+  else if (typeof result === "function")
+    throw new TypeError("A handler returned a function, whose source would be sent.");
   else if (typeof result !== "object") {
     res.share(PLAIN_TEXT);
     res.send(String(result));
@@ -52,5 +62,6 @@ async function sendBlob(res: DwexResponse, blob: Blob): Promise<void> {
   const isFile = "name" in blob && blob.name !== undefined && !(blob instanceof File);
   if (isFile && !(await (blob as Bun.BunFile).exists())) throw new NotFoundException();
   res.share(blob.type ? new HeaderSet({ "content-type": blob.type }) : BINARY);
-  res.endWith(blob);
+  if (isFile) endWithFile(res, blob as Bun.BunFile);
+  else res.endWith(blob);
 }

@@ -1,5 +1,5 @@
-import { listOf } from "../language/types.ts";
-import { type Limits, type ResolvedLimits, resolveLimits } from "./limits.ts";
+import { type Any, listOf } from "../language/types.ts";
+import { type ByteSize, type Limits, type ResolvedLimits, resolveLimits } from "./limits.ts";
 import { compileTrust, type TrustProxy, type Trusts } from "./trust-proxy.ts";
 
 /** How an app reads requests. */
@@ -19,14 +19,23 @@ export interface HttpOptions {
 
 export type BodyKind = "json" | "urlencoded" | "text" | "raw";
 
+/** Options of `app.useBodyParser`. */
+export interface BodyParserOptions {
+  limit?: ByteSize;
+  /** Sees the bytes before they are parsed. What it throws refuses the request with a 403. */
+  verify?: (req: Any, res: Any, bytes: Buffer) => void;
+  /** Forms are always nested by their brackets. */
+  extended?: true;
+}
+
 /** One app's settings, as its requests see them. It is also `req.app`. */
 export class HttpSettings {
   readonly limits: ResolvedLimits;
   readonly cookieSecrets: readonly string[];
   readonly parsesBodies: boolean;
   readonly keepsRawBody: boolean;
-  /** The kinds of body that `useBodyParser` asked for, each with its size limit. */
-  readonly bodyParsers = new Map<BodyKind, number>();
+  /** The kinds of body that `useBodyParser` asked for, each with its settings. */
+  readonly bodyParsers = new Map<BodyKind, { limit: number; verify: BodyParserOptions["verify"] }>();
   /** Values shared by the whole app, as in Express. */
   readonly locals: Record<string, unknown> = {};
   nestsQuery: boolean;

@@ -84,7 +84,7 @@ export class Injector {
 
   #compile(node: ProviderNode): Supplier {
     const { kind } = node.recipe;
-    if (kind === "request") return (scope) => scope?.request;
+    if (kind === "request") return (scope) => scope?.lendRequest();
     if (kind === "inquirer") return (_, inquirer) => inquirer;
     if (kind === "moduleRef") return () => this.moduleRefFor(node.module);
 

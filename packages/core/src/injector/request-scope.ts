@@ -21,6 +21,12 @@ export class RequestScope implements ContextId {
     private readonly watchForEnd?: (scope: RequestScope) => void,
   ) {}
 
+  /** The request, for a provider that may keep it past the answer. One that would forget by then is told not to. */
+  lendRequest(): unknown {
+    (this.request as { retain?: () => void } | undefined)?.retain?.();
+    return this.request;
+  }
+
   /** Takes charge of an instance made for this scope. */
   own<T>(instance: T): T {
     if (!isObject(instance) || !(Symbol.dispose in instance || Symbol.asyncDispose in instance)) return instance;

@@ -13,7 +13,7 @@ export const RequestContext = {
   },
 };
 
-const requestContext: Middleware = (req, _, next) => storage?.run(req, next);
+const requestContext: Middleware = (req, _, next) => storage?.run(req.retain(), next);
 
 /** Turns on `RequestContext` for all that follows, and puts the request's id on each log line. */
 export function requestContextMiddleware(): Middleware {

@@ -1,6 +1,9 @@
+import { failure } from "../errors/dwex-error.ts";
+import { KINDS } from "../graph/named-enhancers.ts";
 import type { ProviderNode } from "../graph/nodes.ts";
 import { type Injector, isSingleton } from "../injector/injector.ts";
 import { after, type Eventual } from "../language/eventual.ts";
+import type { Any } from "../language/types.ts";
 import type { CallContext } from "./context.ts";
 
 /** An enhancer or a controller, looked up once: the instance itself, or the way to each request's own. */
@@ -21,6 +24,19 @@ export function bindNode<T>(node: ProviderNode, injector: Injector): Bound<T> {
   if (node.perRequest) return { prototype, supply: (context) => supplier(context.scope) as Eventual<T> };
   const instance = (isSingleton(node) ? injector.peek(node) : supplier(undefined)) as Eventual<T>;
   return instance instanceof Promise ? { prototype, supply: () => instance } : bindInstance(instance);
+}
+
+/** Only an instance shows whether a class has the method of its kind, since that may be a property. */
+export function bindEnhancer(kind: keyof typeof KINDS, node: ProviderNode, injector: Injector): Bound<Any> {
+  const bound = bindNode<Any>(node, injector);
+  const { noun, method } = KINDS[kind];
+  if (bound.supply || typeof bound.fixed?.[method] === "function") return bound;
+  throw failure(
+    "DWEX_MISPLACED_ENTRY",
+    `${node.name} in ${node.module.name} is among the ${kind}, but has no ${method}().`,
+    "",
+    `Solution: Give it that method, or take it out if it is no ${noun}.`,
+  );
 }
 
 /** A function that calls `use` with the right instance. A fixed one costs no lookup. */

@@ -10,7 +10,7 @@ import { outcomeOf } from "../language/observable.ts";
 import { type Any, remember, type Type } from "../language/types.ts";
 import type { HandlerPlan } from "../routes/handler-plan.ts";
 import { argumentStep, type Source } from "./arguments.ts";
-import { type Bound, bindInstance, bindNode } from "./bound.ts";
+import { type Bound, bindEnhancer, bindInstance, bindNode } from "./bound.ts";
 import type { CallContext, CallSite, Step } from "./context.ts";
 import { filterFinder, type Rescue } from "./filters.ts";
 import { withGuards } from "./guards.ts";
@@ -68,7 +68,7 @@ export class PipelineCompiler {
     const { isolated } = transport;
     const bound = (kind: keyof Enhancers): readonly Bound<Any>[] => {
       const global = isolated === true || (isolated || []).includes(kind) ? [] : this.#global(kind);
-      return enhancers[kind].length === 0 ? global : global.concat(this.#bindAll(enhancers[kind], node.module));
+      return enhancers[kind].length === 0 ? global : global.concat(this.#bindAll(kind, enhancers[kind], node.module));
     };
     const [guards, interceptors, pipes, filters] = [
       bound("guards"),
@@ -83,7 +83,7 @@ export class PipelineCompiler {
     );
     // Of several records for one position, the last gives the value. A contract describes its input with the others.
     for (const parameter of parameters) {
-      const own = this.#bindAll(parameter.pipes, node.module);
+      const own = this.#bindAll("pipes", parameter.pipes, node.module);
       steps[parameter.index] = argumentStep(parameter, sourceOf(parameter, transport, plan), pipes, own);
     }
     const { streams = false, admitted, refusal = forbidden } = transport;
@@ -127,18 +127,20 @@ export class PipelineCompiler {
     if (!provided) {
       const { graph, injector } = this.container;
       const nodes = graph.fromRoot.flatMap((module) => module.appEnhancers);
-      provided = nodes.filter(({ token }) => token === APP_TOKENS[kind]).map((node) => bindNode(node, injector));
+      provided = nodes
+        .filter(({ token }) => token === APP_TOKENS[kind])
+        .map((node) => bindEnhancer(kind, node, injector));
       this.#provided.set(kind, provided);
     }
     const given: unknown[] = this.globals[kind];
     return given.length === 0 ? provided : provided.concat(given.map(bindInstance));
   }
 
-  #bindAll(enhancers: readonly Enhancer<unknown>[], module: ModuleNode): Bound<Any>[] {
+  #bindAll(kind: keyof Enhancers, enhancers: readonly Enhancer<unknown>[], module: ModuleNode): Bound<Any>[] {
     const { graph, injector } = this.container;
     return enhancers.map((enhancer) =>
       typeof enhancer === "function"
-        ? bindNode(graph.findEnhancer(module, enhancer as Type) as ProviderNode, injector)
+        ? bindEnhancer(kind, graph.findEnhancer(module, enhancer as Type) as ProviderNode, injector)
         : bindInstance(enhancer),
     );
   }

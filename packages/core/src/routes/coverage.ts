@@ -10,6 +10,8 @@ export interface PathFilter {
   /** Also picks everything beneath the path. */
   readonly prefix: boolean;
   readonly ignoreCase: boolean;
+  /** The path is given as the URL spells it, and a literal must be spelt just so, as it must for a route. */
+  readonly spelt?: boolean;
 }
 
 /** Whether a filter picks every path that a route's pattern matches, none of them, or some. */
@@ -27,7 +29,7 @@ export function coversPattern(filter: PathFilter, route: readonly Segment[]): Ve
     if (wanted.kind === "wildcard") return (certain && index === filter.segments.length - 1) || undefined;
     if (actual.kind === "wildcard") return undefined;
     if (actual.kind !== "literal") certain &&= wanted.kind === "param";
-    else if (!fits(wanted, decodeLeniently(actual.text), filter.ignoreCase)) return false;
+    else if (!fits(wanted, decodeLeniently(actual.text), filter)) return false;
   }
   return filter.prefix || route.length === filter.segments.length ? certain || undefined : false;
 }
@@ -38,17 +40,18 @@ export function coversPath(filter: PathFilter, path: readonly string[], from = 0
   if (!wanted) return filter.prefix || at === path.length;
   if (wanted.kind !== "wildcard") {
     const text = path[at];
-    return text !== undefined && fits(wanted, text, filter.ignoreCase) && coversPath(filter, path, from + 1, at + 1);
+    return text !== undefined && fits(wanted, text, filter) && coversPath(filter, path, from + 1, at + 1);
   }
   for (let end = path.length; end > at; end--) if (coversPath(filter, path, from + 1, end)) return true;
   return false;
 }
 
-function fits(wanted: Segment, text: string, ignoreCase: boolean): boolean {
+function fits(wanted: Segment, text: string, { ignoreCase, spelt }: PathFilter): boolean {
   const fold = (each: string): string => (ignoreCase ? each.toLowerCase() : each);
-  if (wanted.kind === "literal") return fold(decodeLeniently(wanted.text)) === fold(text);
+  const read = spelt ? String : decodeLeniently;
+  if (wanted.kind === "literal") return fold(read(wanted.text)) === fold(text);
   if (wanted.kind !== "mixed") return true;
-  const literals = wanted.literals.map((literal) => fold(decodeLeniently(literal)));
+  const literals = wanted.literals.map((literal) => fold(read(literal)));
   return splitMixed(literals, fold(text)) !== undefined;
 }
 

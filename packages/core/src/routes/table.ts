@@ -1,6 +1,6 @@
 import { controllerRecords } from "../decorators/controller.ts";
 import { RequestMethod, type RouteRecord, routeRecords } from "../decorators/route.ts";
-import { DwexError, type Mistake } from "../errors/dwex-error.ts";
+import { DwexError, type Mistake, mistake } from "../errors/dwex-error.ts";
 import { classOf, type ModuleNode, type ProviderNode } from "../graph/nodes.ts";
 import { listOf, type Type } from "../language/types.ts";
 import { coversPattern } from "./coverage.ts";
@@ -65,6 +65,7 @@ function* routesOf(
     const { headers, responses, redirect, sse } = record;
     for (const { method, path } of record.mappings) {
       const status = record.status ?? (method === "POST" && !sse ? 201 : 200);
+      if (isUnusedSchema(record, status, plan)) mistakes.push(unusedSchema(plan, status));
       for (const local of bases.flatMap((base) => patternsOf(joinPaths(modulePath, base, path), plan, mistakes))) {
         const lead = prefixOf(method, local);
         for (const version of versionsOf(record.version ?? controller.version, versioning)) {
@@ -93,6 +94,22 @@ function* routesOf(
       }
     }
   }
+}
+
+/** A schema for 200 on a route that answers 201 would silently check, and strip, nothing. */
+function isUnusedSchema({ responses, redirect }: RouteRecord, status: number, { parameters }: HandlerPlan): boolean {
+  if (responses.size === 0 || responses.has(status) || redirect) return false;
+  const maySetStatus = parameters.some(({ source }) => source === "response" || source === "passthrough");
+  return !maySetStatus && [...responses.keys()].some((each) => each < 300);
+}
+
+function unusedSchema({ label }: HandlerPlan, status: number): Mistake {
+  return mistake(
+    "DWEX_INVALID_RESPONSE",
+    `${label} answers ${status}, but its @ResponseSchema is for another status, so nothing would be checked.`,
+    "",
+    `Solution: Write @ResponseSchema(${status}, …), or set the status with @HttpCode.`,
+  );
 }
 
 function patternsOf(path: string, plan: HandlerPlan, mistakes: Mistake[]): Pattern[] {

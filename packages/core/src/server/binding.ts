@@ -89,13 +89,16 @@ export function appliesTo(
         (selector.method === "ALL" || selector.method === method || (selector.method === "GET" && method === "HEAD")) &&
         offsets.some((offset) => coversPath(selector, path, 0, offset)),
     );
+  // "/a/%6cogin" is not routed to "/a/login", so it must not share that route's exclusion.
+  const asSpelt = mayExclude.map((selector) => ({ ...selector, spelt: true }));
   return (req) => {
     const { method } = req.received;
-    const path = splitPath(req.receivedPath).map(decodeLeniently);
+    const spelt = splitPath(req.receivedPath);
+    const path = spelt.map(decodeLeniently);
     // A handler that joins its parameters reads "a%2Fb" and "a//b" as "a/b", so that reading counts too.
     const rejoined = resolveDots(path.flatMap((segment) => segment.split(/[/\\]/)));
     const isIncluded = included || picks(mayInclude, method, path) || picks(mayInclude, method, rejoined);
-    return isIncluded && !(picks(mayExclude, method, path) && picks(mayExclude, method, rejoined));
+    return isIncluded && !(picks(asSpelt, method, spelt) && picks(mayExclude, method, rejoined));
   };
 }
 

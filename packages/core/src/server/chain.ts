@@ -36,11 +36,15 @@ export function chain(
 
 function step(middleware: Middleware, { next, fail }: Onward): Handler {
   return (req) => {
+    let hasGoneOn = false;
     try {
       const result = middleware(req, req.res, (error) => {
         if (error && error !== "route") fail(error, req);
-        // A request that has been answered, or has timed out, must not go on to change anything.
-        else if (!req.res.writableEnded) next(req);
+        // A request that has been answered, has timed out or has gone on before must not reach a handler now.
+        else if (!hasGoneOn && !req.res.writableEnded) {
+          hasGoneOn = true;
+          next(req);
+        }
       });
       if (result instanceof Promise) result.catch((error) => fail(error, req));
     } catch (error) {

@@ -481,3 +481,43 @@ test("req.is and req.accepts read the media types", async () => {
   };
   expect((await ask("/", { headers })).body).toEqual(["json", "application/*", "html", false, "de", ""]);
 });
+
+test("a request that a handler keeps is still readable after the answer", async () => {
+  const kept = [];
+  const { ask } = await handling((req) => kept.push(req));
+  await ask("/later?a=1");
+  expect(kept.map(({ url, ip, headers }) => [url, ip, headers.host])).toEqual([
+    ["/later?a=1", "127.0.0.1", "localhost"],
+  ]);
+});
+
+test("a stream that comes after the time-out is closed, and a stalled body that the app streams is a 408", async () => {
+  const late = new Readable({ read() {} });
+  const limits = { responseTimeout: 20, bodyTimeout: 20 };
+  const handler = (req, res) =>
+    req.method === "GET" ? until(() => res.writableEnded).then(() => new StreamableFile(late)) : Array.fromAsync(req);
+  const { ask, port } = await handling(handler, true, { limits });
+  expect((await ask("/")).status).toBe(503);
+  await until(() => late.destroyed);
+  const { received } = await rawConnection(port, "POST / HTTP/1.1\r\nhost: a\r\ncontent-length: 9\r\n\r\nx");
+  expect(await until(() => received().toString())).toStartWith("HTTP/1.1 408");
+});
+
+test("a file that a handler sends can be revalidated, and a slice of one stays a slice", async () => {
+  const path = `${folder}/a.txt`;
+  const { ask } = await handling(
+    (req, res) =>
+      ({
+        "/whole": () => Bun.file(path),
+        "/slice": () => Bun.file(path).slice(2, 4),
+        "/sent": () => res.sendFile(path),
+      })[req.path](),
+    false,
+  );
+  for (const target of ["/whole", "/sent"]) {
+    const etag = (await ask(target)).headers.get("etag");
+    expect((await ask(target, { headers: { "if-none-match": etag } })).status).toBe(304);
+    expect((await ask(target, { headers: { range: "bytes=8-", "if-range": etag } })).text).toBe("89");
+  }
+  expect((await ask("/slice")).text).toBe("23");
+});

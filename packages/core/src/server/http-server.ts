@@ -24,6 +24,8 @@ export class HttpServer extends Emitter {
     private readonly tls: TLSOptions | undefined,
   ) {
     super();
+    // Bun would serve plain HTTP, as after a variable that was not set.
+    if (tls && !(tls.key && tls.cert)) throw invalidOption("The key or cert of httpsOptions", undefined, "both");
   }
 
   /** Bun's own server, while it listens. */
@@ -61,7 +63,7 @@ export class HttpServer extends Emitter {
       idleTimeout: Math.ceil(idleTimeout / 1000),
       maxRequestBodySize: Math.min(
         Number.MAX_SAFE_INTEGER,
-        Math.max(uploadSize, bodySize, ...this.traffic.settings.bodyParsers.values()),
+        Math.max(uploadSize, bodySize, ...this.traffic.settings.bodyParsers.values().map(({ limit }) => limit)),
       ),
       routes: dispatcher.routes(),
       fetch: dispatcher.fetch,

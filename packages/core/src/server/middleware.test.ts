@@ -198,10 +198,10 @@ test("middleware that wraps res.send sees results and exceptions", async () => {
     }),
   );
   expect([
-    (await ask("/text")).headers.get("content-type"),
+    (await ask("/text")).headers.get("content-type").split(";")[0],
     (await ask("/json")).body,
     (await ask("/none")).status,
-  ]).toEqual(["text/plain; charset=utf-8", [1], 404]);
+  ]).toEqual(["text/plain", [1], 404]);
   expect(seen).toEqual(["a", "[1]", expect.stringContaining("Cannot GET")]);
 });
 
@@ -219,4 +219,35 @@ test("set-up after the start, and a class given to app.use, are refused", async 
       )
     ).message,
   ).toContain("configure()");
+});
+
+test("another spelling of an excluded route, which a parameter route takes, is not excluded", async () => {
+  @Controller("a")
+  class Home {
+    @Get(["login", "é"]) login() {}
+    @Get(":id") one() {}
+  }
+  const { ask } = await serve(
+    configured([Home], (consumer) => consumer.apply(refuse).exclude("a/login", "a/é").forRoutes("a")),
+  );
+  expect(await statusesOf(ask, ["/a/login", "/a/%C3%A9", "/a/%6cogin", "/a/%c3%a9"])).toEqual([200, 200, 403, 403]);
+});
+
+test("a second call of next() does not run the handler again", async () => {
+  let calls = 0;
+  @Controller()
+  class Home {
+    @Get() async run() {
+      calls++;
+    }
+  }
+  await (
+    await serve({ controllers: [Home] }, (app) =>
+      app.use((_req, _res, next) => {
+        next();
+        next();
+      }),
+    )
+  ).ask("/");
+  expect(calls).toBe(1);
 });

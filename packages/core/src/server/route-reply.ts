@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { failure } from "../errors/dwex-error.ts";
 import { sendEvents } from "../http/event-stream.ts";
 import type { DwexResponse } from "../http/response.ts";
-import { isOpaque, sendResult } from "../http/result.ts";
+import { discardResult, isOpaque, sendResult } from "../http/result.ts";
 import { after, type Eventual } from "../language/eventual.ts";
 import { type Any, isObject } from "../language/types.ts";
 import type { Transport } from "../pipeline/compiler.ts";
@@ -14,7 +14,11 @@ export type Reply = (res: DwexResponse, result: unknown) => Eventual<void>;
 /** How a route's result is sent. */
 export function replyFor(route: Route): Reply {
   const send = senderFor(route);
-  return (res, result) => (res.headersSent || res.isClaimed || result === res ? undefined : send(res, result));
+  return (res, result) => {
+    if (res.isClaimed || result === res) return;
+    if (!res.headersSent) return send(res, result);
+    if (res.writableEnded) discardResult(result);
+  };
 }
 
 /** A handler with `@Res` or `@Next` that gives no value answers by itself, whatever an interceptor makes of that. */

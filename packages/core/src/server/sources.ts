@@ -37,10 +37,10 @@ export function httpSource({ source, data }: ParameterRecord): Source | undefine
     case "next":
       return { read: part(source) };
     case "request":
-      return { read: ({ request }) => request };
+      return { read: ({ request }) => request.retain() };
     case "response":
     case "passthrough":
-      return { read: ({ request }) => request.res };
+      return { read: ({ request }) => request.retain().res };
     case "sseSignal":
       return { read: ({ request }) => endSignal(request) };
     default:

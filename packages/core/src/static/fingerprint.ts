@@ -21,6 +21,8 @@ export function isFingerprinted(path: string): boolean {
   // One random hash in ten could pass for a name, so a bundler's file is doubted only if it has a plain word.
   if (BUNDLED.test(path))
     return !(/^[A-Z]?[a-z]+\d?$/.test(hash) && isWord(hash.replace(/\d/, "")) && /[aeiou].*[aeiouy]/i.test(hash));
+  // A year, or a camera's counter.
+  if (/\d{4}/.test(hash) && /[^\da-f]/.test(hash)) return false;
   const parts = hash.match(/[A-Z]{2,}(?![a-z])|[A-Z]?[a-z]+|[A-Z]|\d+/g) ?? [];
   const letters = parts.filter((part) => !/\d/.test(part));
   return parts.length > 3 || !letters.some(isWord) || !letters.every((part) => part.length <= 2 || isWord(part));

@@ -2,11 +2,11 @@ import type { Stats } from "node:fs";
 import { NotFoundException } from "../exceptions/status-exceptions.ts";
 import { HeaderSet } from "../http/header-set.ts";
 import { acceptedEncodings, type Encoding } from "../http/negotiation.ts";
+import { isRangeCurrent, preconditionStatus } from "../http/preconditions.ts";
 import type { DwexRequest } from "../http/request.ts";
 import type { Eventual } from "../language/eventual.ts";
 import { parseRange } from "./byte-range.ts";
 import { compressOnce } from "./compress.ts";
-import { isRangeCurrent, preconditionStatus } from "./preconditions.ts";
 
 /** A file on disk, with the siblings that a build compressed. */
 export interface FileSource {
@@ -83,6 +83,8 @@ export class StaticFile {
     res.share(variant.headers);
     res.statusCode = part ? 206 : status;
     if (status === 304) res.end();
+    // Bun would apply a range to a file on disk for HEAD too, where it has no meaning.
+    else if (range !== undefined && req.method === "HEAD") res.setHeader("content-length", variant.size).end();
     else if (!part) res.endWith(blobOf(variant));
     else {
       res.setHeader("content-range", `bytes ${part.start}-${part.end - 1}/${variant.size}`);

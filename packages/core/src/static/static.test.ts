@@ -270,6 +270,8 @@ describe("caching", () => {
       "report-summary1.js",
       "page-AboutUs2.js",
       "logo-WHITE_BG.png",
+      "hero-DSC01234.jpg",
+      "report-2024Q1v2.pdf",
     ];
     const root = scratch(Object.fromEntries([...hashed, ...plain].map((name) => [name, "1"])));
     const found = await policies(
@@ -312,7 +314,7 @@ describe.each([
 ])("%s", (_, path, content) => {
   test("answers conditional requests in RFC 9110's order", async () => {
     const { ask } = await site();
-    const { headers } = await ask(path, { method: "HEAD" });
+    const { headers } = await ask(path, { method: "HEAD", headers: { range: "bytes=0-1" } });
     const [etag, date, past] = [headers.get("etag"), headers.get("last-modified"), new Date(0).toUTCString()];
     expect(headers.get("content-length")).toBe(String(content.length));
     for (const [conditions, status] of [

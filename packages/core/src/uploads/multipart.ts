@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { PassThrough, type Readable } from "node:stream";
 import { Busboy, type BusboyHeaders, type BusboyInstance } from "@fastify/busboy";
 import { BadRequestException, PayloadTooLargeException } from "../exceptions/status-exceptions.ts";
@@ -154,7 +155,10 @@ export class MultipartUpload {
   }
 }
 
-function safeName(name: string): string {
+function safeName(given: string): string {
+  // Busboy gives the bytes of a filename*= parameter as Latin-1, whatever charset it names.
+  const bytes = /^[ -\xff]*$/.test(given) ? Buffer.from(given, "latin1") : undefined;
+  const name = bytes && isUtf8(bytes) ? bytes.toString() : given;
   const plain = name
     .slice(Math.max(name.lastIndexOf("/"), name.lastIndexOf("\\")) + 1)
     .replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, "");

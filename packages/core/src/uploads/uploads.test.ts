@@ -66,6 +66,15 @@ test("a file and its fields arrive, under a name without folders", async () => {
   });
 });
 
+test("a name in RFC 5987's form is decoded", async () => {
+  const body = `--b\r\ncontent-disposition: form-data; name="f"; filename*=UTF-8''%C3%A9.txt\r\n\r\nx\r\n--b--\r\n`;
+  const { ask } = await receiving(FileInterceptor("f"));
+  expect(
+    (await ask("/", { method: "POST", headers: { "content-type": "multipart/form-data; boundary=b" }, body })).body.file
+      .originalname,
+  ).toBe("é.txt");
+});
+
 test("each interceptor takes the fields that it names, and no more", async () => {
   const [a, b] = [
     ["a", "1", "1.png"],

@@ -57,13 +57,16 @@ export class ValidationPipe implements PipeTransform {
   }
 
   transform(value: Any, metadata: ArgumentMetadata): Any {
-    const { expectedType, validateCustomDecorators, transform } = this.options;
+    const { expectedType, transform } = this.options;
     const type = expectedType ?? metadata.metatype;
     if (metadata.schema) return value;
-    if (UNCHECKED.has(type) || (metadata.type === "custom" && !validateCustomDecorators)) {
-      return transform ? convertPrimitive(value, metadata) : value;
-    }
-    return this.#validate(value, type as Type);
+    if (this.toValidate({ ...metadata, metatype: type })) return this.#validate(value, type as Type);
+    return transform ? convertPrimitive(value, metadata) : value;
+  }
+
+  /** Whether a parameter is checked. */
+  protected toValidate({ type, metatype }: ArgumentMetadata): boolean {
+    return !UNCHECKED.has(metatype) && (type !== "custom" || this.options.validateCustomDecorators === true);
   }
 
   /** Makes the default `exceptionFactory`. */
@@ -90,8 +93,9 @@ export class ValidationPipe implements PipeTransform {
   async #validate(value: unknown, type: Type): Promise<unknown> {
     const { transform, transformOptions, whitelist, validationError } = this.options;
     const isAbsent = value === undefined || value === null;
-    // An array or a primitive has none of the class's rules on it, so it would pass unless an empty instance stood in.
-    const isRecord = isObject(value) && !Array.isArray(value);
+    // An array, bytes or a primitive have none of the class's rules on them, so they would pass unless an empty instance stood in.
+    const isRecord = isObject(value) && !Array.isArray(value) && !ArrayBuffer.isView(value);
+    if (isRecord) dropConstructorKeys(value);
     const entity: object = this.#transformer.plainToInstance(type, isRecord ? value : {}, transformOptions);
     const errors = await this.#validator.validate(entity, {
       forbidUnknownValues: false,
@@ -110,6 +114,14 @@ export class ValidationPipe implements PipeTransform {
     if (transform) return entity;
     return whitelist && isRecord ? this.#transformer.instanceToPlain(entity, transformOptions) : value;
   }
+}
+
+/** class-transformer takes any `constructor` property for the value's class. */
+function dropConstructorKeys(value: unknown): void {
+  if (!isObject(value) || !(Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value))))
+    return;
+  Reflect.deleteProperty(value, "constructor");
+  for (const each of Object.values(value)) dropConstructorKeys(each);
 }
 
 /** A parent's value holds its valid properties too, which an `exceptionFactory` that sends its errors would echo. */

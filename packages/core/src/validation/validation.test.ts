@@ -174,6 +174,14 @@ describe("class-validator DTOs", () => {
     });
   });
 
+  test("are not tripped by bytes, or by keys named constructor", async () => {
+    const { ask } = await site({ whitelist: true, transform: true });
+    expect((await ask("/", { method: "POST", body: Buffer.alloc(300_000) })).status).toBe(400);
+    expect(
+      (await ask("/", json({ ...good, z: { constructor: 1 }, y: [{ constructor: { name: 1 } }] }))).body.dto,
+    ).toEqual(good);
+  });
+
   test("give an exceptionFactory no value but the one at fault", async () => {
     const { ask } = await site({ exceptionFactory: (errors) => new BadRequestException(errors) });
     const { text } = await ask("/", json({ email: "a", password: "secret", address: { zip: "x", code: "secret" } }));

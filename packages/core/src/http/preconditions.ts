@@ -1,7 +1,7 @@
-import type { DwexRequest } from "../http/request.ts";
+import type { Incoming } from "./incoming.ts";
 
 /** The status that a GET's conditional headers call for, in the order of RFC 9110, section 13.2.2. */
-export function preconditionStatus(req: DwexRequest, etag: string, modified: number): 200 | 304 | 412 {
+export function preconditionStatus(req: Incoming, etag: string, modified: number): 200 | 304 | 412 {
   const match = req.field("if-match");
   if (match !== undefined) {
     if (!listed(match, etag, false)) return 412;
@@ -13,7 +13,7 @@ export function preconditionStatus(req: DwexRequest, etag: string, modified: num
 }
 
 /** Whether `If-Range`, if it is there, names this very version. */
-export function isRangeCurrent(req: DwexRequest, etag: string, modified: number): boolean {
+export function isRangeCurrent(req: Incoming, etag: string, modified: number): boolean {
   const condition = req.field("if-range");
   return condition === undefined || condition === etag || dateIn(condition) === modified;
 }
