@@ -9,7 +9,13 @@ export interface GatewayMetadata {
   /** The Socket.IO namespace. */
   namespace?: string;
   /** Other origins whose pages may connect. `true` and "*" allow any. By default only the app's own may. */
-  cors?: boolean | { origin?: Origins | undefined; credentials?: boolean };
+  cors?:
+    | boolean
+    | {
+        origin?: Origins | undefined;
+        /** Accepted for NestJS's sake. A browser sends its cookies with an upgrade whatever this says. */
+        credentials?: boolean;
+      };
   /** `false` keeps the global and class guards from the upgrade, for guards that need a message. */
   guardUpgrade?: boolean;
 }

@@ -67,6 +67,7 @@ export const websockets: Suite = {
       run.progress(`${table.title}: ${row}`);
       table.figures.push(...(await measureRoom(run, row, size)));
     }
+    run.note("The WebSocket clients run in the benchmark's own process, on wrk's core.");
     const ratio = (row: string): number => figureOf(table, row, "dwex") / figureOf(table, row, "bun");
     return {
       tables: [table],
