@@ -1,7 +1,9 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
 import { scratch } from "../../../test/support/scratch.ts";
-import { dwex, project, REPOSITORY, read } from "../test/project.ts";
+import { tarball } from "../../../test/support/tarballs.ts";
+import { COUNTER_APP, REACT } from "../test/counter-app.ts";
+import { dwex, project, REPOSITORY, read, run, start } from "../test/project.ts";
 import { EXIT_CODES } from "./errors.ts";
 
 const COMMANDS = ["dev", "build", "generate", "routes", "graph", "migrate-from-nest"];
@@ -44,4 +46,18 @@ test("a command in the wrong place says what is missing", async () => {
     code: 1,
     stderr: expect.stringContaining("NOT_NEST"),
   });
+});
+
+test("the packed command generates, lists routes and serves as its source does", async () => {
+  const { dependencies } = JSON.parse(read(REPOSITORY, "packages/cli/package.json"));
+  const folder = project(COUNTER_APP, [...REACT, ...Object.keys(dependencies)]);
+  await new Bun.Archive(await Bun.file(await tarball("dwex-cli")).bytes()).extract(folder);
+  const packed = [process.execPath, "package/dist/dwex.js"];
+
+  await run(folder, [...packed, "generate", "controller", "cats"]);
+  await using server = start(folder, [...packed, "dev"]);
+
+  expect(read(folder, "src/cats/cats.controller.test.ts")).toContain('from "./cats.controller.ts"');
+  expect((await run(folder, [...packed, "routes"])).stdout).toContain("/api/cats");
+  expect(await (await fetch(`${await server.url()}/api/cats`)).json()).toEqual([]);
 });

@@ -81,7 +81,7 @@ export function start(cwd: string, command: string[], env = {}) {
     child,
     said,
     output: () => output,
-    url: async () => (await said(/http:\/\/localhost:\d+/))[0],
+    url: async () => (await said(/(?<=on )http:\/\/localhost:\d+(?=\D)/))[0],
     async [Symbol.asyncDispose]() {
       child.kill();
       await child.exited;

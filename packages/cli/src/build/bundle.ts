@@ -6,7 +6,7 @@ type Log = BuildOutput["logs"][number];
 
 /** Runs Bun's bundler, and reports what it says by file and line. */
 export async function bundle(what: string, config: BuildConfig, adviceOnImports: string): Promise<BuildOutput> {
-  const output = await Bun.build({ ...config, throw: false });
+  const output = await attempt(config);
   if (output.success) {
     for (const log of output.logs) console.warn(describe(log));
     return output;
@@ -17,6 +17,15 @@ export async function bundle(what: string, config: BuildConfig, adviceOnImports:
     [`The ${what} could not be built.`, ...output.logs.map(describe)].join("\n\n"),
     isUnresolved ? adviceOnImports : "Mend what is shown above, and build again.",
   );
+}
+
+/** Bun throws, rather than logs, for a setting that it refuses. */
+async function attempt(config: BuildConfig): Promise<BuildOutput> {
+  try {
+    return await Bun.build({ ...config, throw: false });
+  } catch (error) {
+    throw new CliError("DWEX_CLI_BUILD_FAILED", `${(error as Error).message}.`, "Check the options, and bunfig.toml.");
+  }
 }
 
 function describe({ position, message }: Log): string {

@@ -34,9 +34,10 @@ export class AppProcess {
     void this.#awaitEnd();
   }
 
-  /** Gives the shutdown hooks a moment to run. */
-  async stop(): Promise<void> {
+  /** Gives `work`, and then the shutdown hooks, a moment each. */
+  async stop(work?: Promise<unknown>): Promise<void> {
     this.#isStopping = true;
+    await Promise.race([work, Bun.sleep(GRACE_MS)]);
     this.#child.kill();
     const timer = setTimeout(() => this.kill(), GRACE_MS);
     await this.#child.exited;

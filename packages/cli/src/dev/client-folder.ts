@@ -1,6 +1,9 @@
+import { once } from "node:events";
 import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { get } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import type { FrontEndServer } from "./front-end.ts";
 import { Watcher } from "./watcher.ts";
 
@@ -18,11 +21,17 @@ export class ClientFolder implements Disposable {
     if (frontEnd.publicFolder) this.#watcher.addTree(frontEnd.publicFolder);
   }
 
+  get hasIndex(): boolean {
+    return this.#index !== "";
+  }
+
   /** The index names the latest bundle, or is the bundler's own page of errors. */
   async refreshIndex(): Promise<void> {
     const { port, indexPath } = this.frontEnd;
-    const response = await fetch(`http://127.0.0.1:${port}${indexPath}`, { headers: { accept: "text/html" } });
-    const index = await response.text();
+    // Not fetch, which would go through HTTP_PROXY.
+    const asking = get({ host: "127.0.0.1", port, path: indexPath, headers: { accept: "text/html" } });
+    const [response] = await once(asking, "response");
+    const index = await text(response);
     if (index !== this.#index) writeFileSync(join(this.path, "index.html"), index);
     this.#index = index;
   }

@@ -58,7 +58,10 @@ describe.skipIf(!hasChromium)("in a browser", () => {
     const origins = new Set<string>();
     page.on("request", (request) => origins.add(new URL(request.url()).origin));
     page.on("websocket", (socket) => origins.add(new URL(socket.url().replace("ws", "http")).origin));
+    let isConnected = false;
+    page.on("websocket", (socket) => socket.on("framereceived", () => (isConnected = true)));
     await page.goto(`${url}/deep/link`);
+    await until(() => isConnected);
     await page.click("#count");
     await page.click("#count");
 
@@ -95,18 +98,20 @@ describe.skipIf(!hasChromium)("in a browser", () => {
     await using browser = await launchBrowser();
     const page = await browser.newPage();
 
-    const response = await page.goto(await server.url());
+    const response = await page.goto((await server.said(/(?<=see )http\S+(?=\s)/))[0]);
 
     expect(response?.status()).toBe(503);
-    expect(await page.textContent("pre")).toContain("No provider found for Greeter in AppModule.");
+    expect(await page.textContent("pre")).toStartWith("DWEX_NOT_PROVIDED\nNo provider found for Greeter in AppModule.");
     expect(server.output()).toContain("No provider found for Greeter in AppModule.");
     edit(folder, "src/app.module.ts", "providers: []", "providers: [Greeter]");
     await page.getByText("Clicked 0").waitFor();
 
     edit(folder, "client/counter.tsx", "useState(0)", "useState(0 +)");
-    await page.reload();
+    await server.said(/useState\(0 \+\)/);
     edit(folder, "client/counter.tsx", "useState(0 +)", "useState(7)");
-    await page.getByText("Clicked 7").waitFor();
+    await until(
+      async () => (await page.reload()) && (await page.textContent("#count", { timeout: 3000 })) === "Clicked 7",
+    );
   });
 });
 
@@ -174,6 +179,14 @@ test("the watcher outlives a syntax error and a missing file, and shows what the
   await server.said(/Cannot find module.*later/);
   scratch({ "src/later.ts": 'export const word = "later";' }, folder);
   await until(async () => (await text(`${url}/word`)) === "later");
+});
+
+test("a proxy that is set for the machine is not used to reach the app or the bundler", async () => {
+  const proxy = `http://127.0.0.1:${freePort()}`;
+  const env = { HTTP_PROXY: proxy, http_proxy: proxy, NO_PROXY: "", no_proxy: "" };
+  await using server = start(project(COUNTER_APP, REACT), [process.execPath, BIN, "dev"], env);
+
+  expect(await text(`${await server.url()}/deep/link`)).toContain("<title>Counter</title>");
 });
 
 test("it uses the port that the app asks for, and says so when that is taken", async () => {

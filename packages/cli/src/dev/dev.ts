@@ -60,7 +60,7 @@ async function serve(options: DevOptions): Promise<void> {
   // So that the first bundle is made while the app starts.
   clientFolder?.refreshIndex().catch(() => undefined);
   const host = options.host ?? "127.0.0.1";
-  using gateway = new Gateway({ host, frontEnd, clientFolder, outcome: () => supervisor.outcome });
+  using gateway = new Gateway({ host, frontEnd, clientFolder, withApp: (use) => supervisor.withApp(use) });
   using watcher = new Watcher(([path = ""]) => {
     say(`${pathFrom(root, path)} changed; restarting`);
     supervisor.restart();

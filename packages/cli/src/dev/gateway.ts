@@ -19,7 +19,7 @@ export interface GatewaySettings {
   readonly host: string;
   readonly frontEnd: FrontEndServer | undefined;
   readonly clientFolder: ClientFolder | undefined;
-  outcome(): Promise<Outcome>;
+  withApp(use: (outcome: Outcome) => unknown): Promise<void>;
 }
 
 /** The one port that the browser sees, in front of the app and the bundler. */
@@ -54,26 +54,35 @@ export class Gateway implements Disposable {
   async #answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { frontEnd, clientFolder } = this.settings;
     if (frontEnd?.owns(request)) return forward(request, response, frontEnd.port);
-    const wantsPage = request.method === "GET" && request.headers.accept?.includes("text/html") === true;
-    if (wantsPage || request.url === "/") await clientFolder?.refreshIndex();
-
-    const outcome = await this.settings.outcome();
-    if (request.url === STATUS_PATH)
-      return reply(response, 200, "text/plain", "report" in outcome ? failureId(outcome.report) : "");
-    if ("port" in outcome) return forward(request, response, outcome.port, frontEnd && allowHotUpdates);
-    // The report quotes source, which a page on a name that was merely pointed at this machine should not read.
-    const report = isLocalName(request.headers.host) ? outcome.report : "The app has stopped. The terminal says why.";
-    if (wantsPage) reply(response, 503, "text/html", failurePage(report, failureId(outcome.report)));
-    else reply(response, 503, "application/json", JSON.stringify({ statusCode: 503, message: report }));
+    if (wantsPage(request) || request.url === "/" || !clientFolder?.hasIndex) await clientFolder?.refreshIndex();
+    await this.settings.withApp((outcome) => {
+      if (request.url === STATUS_PATH)
+        return reply(response, 200, "text/plain", "report" in outcome ? failureId(outcome.report) : "");
+      if ("port" in outcome) return forward(request, response, outcome.port, frontEnd && allowHotUpdates);
+      return replyWithFailure(request, response, outcome.report);
+    });
   }
 
   async #upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
     socket.on("error", () => socket.destroy());
     const { frontEnd } = this.settings;
-    const target = frontEnd?.owns(request) ? frontEnd : await this.settings.outcome();
-    if ("port" in target) tunnel(request, socket, head, target.port);
-    else socket.end("HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n\r\n");
+    if (frontEnd?.owns(request)) return tunnel(request, socket, head, frontEnd.port);
+    await this.settings.withApp((outcome) => {
+      if ("port" in outcome) tunnel(request, socket, head, outcome.port);
+      else socket.end("HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n\r\n");
+    });
   }
+}
+
+function wantsPage({ method, headers }: IncomingMessage): boolean {
+  return method === "GET" && headers.accept?.includes("text/html") === true;
+}
+
+function replyWithFailure(request: IncomingMessage, response: ServerResponse, report: string): void {
+  // The report quotes source, which a page on a name that was merely pointed at this machine should not read.
+  const message = isLocalName(request.headers.host) ? report : "The app has stopped. The terminal says why.";
+  if (wantsPage(request)) reply(response, 503, "text/html", failurePage(message, failureId(report)));
+  else reply(response, 503, "application/json", JSON.stringify({ statusCode: 503, message }));
 }
 
 async function listen(server: Server, port: number, host: string): Promise<string> {

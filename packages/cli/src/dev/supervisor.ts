@@ -5,22 +5,29 @@ export class Supervisor {
   #app: AppProcess | undefined;
   #next = Promise.withResolvers<Outcome>();
   #isSettled = false;
+  readonly #inUse = new Set<unknown>();
   /** The end of the run that is being replaced. */
   #replacing: Promise<void> | undefined;
   #isClosed = false;
 
   constructor(private readonly settings: AppSettings) {}
 
-  /** Waits while the app is starting, so that no request is lost to a restart. */
-  get outcome(): Promise<Outcome> {
-    return this.#next.promise;
+  /** Waits while the app is starting, and makes a restart wait for `use`, so that no request is lost to one. */
+  async withApp(use: (outcome: Outcome) => unknown): Promise<void> {
+    const work = use(await this.#next.promise);
+    this.#inUse.add(work);
+    try {
+      await work;
+    } finally {
+      this.#inUse.delete(work);
+    }
   }
 
   /** Changes that come while the last run is still ending share one start. */
   restart(): void {
     if (this.#isSettled) this.#next = Promise.withResolvers();
     this.#isSettled = false;
-    this.#replacing ??= Promise.resolve(this.#app?.stop()).then(() => {
+    this.#replacing ??= Promise.resolve(this.#app?.stop(Promise.allSettled(this.#inUse))).then(() => {
       this.#replacing = undefined;
       if (!this.#isClosed) this.#app = new AppProcess({ ...this.settings, onOutcome: (each) => this.#settle(each) });
     });

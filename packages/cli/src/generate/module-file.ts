@@ -36,7 +36,7 @@ export function styleOf(sample: string): Styler {
   const hasSemicolons = !/\bfrom\s+(["']).*\1[ \t]*$/m.test(sample);
   return (text) =>
     text
-      .replace(/(from "\..*)\.ts"/g, `$1${extension}"`)
+      .replace(/(from "\..*?)(\.ts)?"/g, `$1${extension}"`)
       .replaceAll('"', quote)
       .replace(/;$/gm, hasSemicolons ? ";" : "")
       .replace(/^(?: {2})+/gm, (spaces) => (/^\t/m.test(sample) ? "\t".repeat(spaces.length / 2) : spaces));

@@ -28,8 +28,8 @@ export class Create${item}Dto extends Dto(fields) {}
 export class Update${item}Dto extends Dto(${schema.partial}) {}
 `;
   const module = `import { Module } from "@dwex/core";
-import { ${type}Controller } from "./${file}.controller.ts";
-import { ${type}Service } from "./${file}.service.ts";
+import { ${type}Controller } from "./${file}.controller";
+import { ${type}Service } from "./${file}.service";
 
 @Module({
   controllers: [${type}Controller],
@@ -51,8 +51,8 @@ export class ${type}Module {}
 
 function controller({ file, type, item }: Names): string {
   return `import { Body, Controller, Delete, Get, HttpCode, Param, ParseIntPipe, Patch, Post } from "@dwex/core";
-import { Create${item}Dto, Update${item}Dto } from "./${file}.dto.ts";
-import { ${type}Service } from "./${file}.service.ts";
+import { Create${item}Dto, Update${item}Dto } from "./${file}.dto";
+import { ${type}Service } from "./${file}.service";
 
 @Controller("${file}")
 export class ${type}Controller {
@@ -91,7 +91,7 @@ function service({ file, type, item, itemFile }: Names): string {
   // The suffix keeps a resource such as "maps" or "errors" from hiding the global of that name.
   const record = item in globalThis ? `${item}Record` : item;
   return `import { Injectable, NotFoundException } from "@dwex/core";
-import type { Create${item}Dto, Update${item}Dto } from "./${file}.dto.ts";
+import type { Create${item}Dto, Update${item}Dto } from "./${file}.dto";
 
 export interface ${record} extends Create${item}Dto {
   id: number;
@@ -134,7 +134,7 @@ function test({ file, type }: Names): string {
   return `import { afterEach, beforeEach, expect, test } from "bun:test";
 import type { DwexApplication } from "@dwex/core";
 import { Test } from "@dwex/testing";
-import { ${type}Module } from "./${file}.module.ts";
+import { ${type}Module } from "./${file}.module";
 
 const path = "/${file}";
 let app: DwexApplication;

@@ -1,6 +1,6 @@
 import type { Names } from "./names.ts";
 
-/** What one `generate` makes. The files import each other with ".ts", double quotes and semicolons. */
+/** What one `generate` makes. The files have double quotes and semicolons, and import each other with no extension. */
 export interface Blueprint {
   /** By name. */
   readonly files: Readonly<Record<string, string>>;
@@ -21,7 +21,7 @@ export class ${name} {}
 `;
   const text = `import { expect, test } from "bun:test";
 import { Test } from "@dwex/testing";
-import { ${name} } from "./${subject}.ts";
+import { ${name} } from "./${subject}";
 
 test("${name} can be wired on its own", async () => {
   await using module = await Test.createTestingModule({ imports: [${name}] }).compile();
@@ -46,7 +46,7 @@ export class ${name} {
 `;
   const text = `import { expect, test } from "bun:test";
 import { Test } from "@dwex/testing";
-import { ${name} } from "./${subject}.ts";
+import { ${name} } from "./${subject}";
 
 test("GET /${file} answers with a list", async () => {
   const module = await Test.createTestingModule({ controllers: [${name}] }).compile();
@@ -70,7 +70,7 @@ export class ${name} {}
 `;
   const text = `import { expect, test } from "bun:test";
 import { Test } from "@dwex/testing";
-import { ${name} } from "./${subject}.ts";
+import { ${name} } from "./${subject}";
 
 test("${name} can be injected", async () => {
   await using module = await Test.createTestingModule({ providers: [${name}] }).compile();
@@ -96,7 +96,7 @@ export class ${name} implements CanActivate {
   const text = `import { expect, test } from "bun:test";
 import { Controller, Get, UseGuards } from "@dwex/core";
 import { Test } from "@dwex/testing";
-import { ${name} } from "./${subject}.ts";
+import { ${name} } from "./${subject}";
 
 @Controller()
 @UseGuards(${name})

@@ -19,7 +19,7 @@ export async function readOutline(given: string | undefined): Promise<Outline> {
       env: { ...process.env, DWEX_OUTLINE: file.name },
       stdio: ["ignore", "ignore", "pipe"],
     });
-    const [written, exitCode] = await Promise.all([child.stderr.text(), child.exited]);
+    const [written, exitCode] = await Promise.all([new Response(child.stderr).text(), child.exited]);
     const name = pathFrom(root, entry);
     if (await file.exists()) {
       const outline: Outline = await file.json();

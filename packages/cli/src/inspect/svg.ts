@@ -26,6 +26,7 @@ const STYLE = `
   text { font: 12px ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace; fill: var(--ink); white-space: pre }
   .page { fill: var(--page) }
   .box { fill: var(--box); stroke: var(--line) }
+  .label { paint-order: stroke; stroke: var(--page); stroke-width: 6 }
   .title { font-weight: bold }
   .soft { fill: var(--soft) }
   path { fill: none; stroke: var(--line); stroke-width: 1.25 }
@@ -105,12 +106,11 @@ function drawArrow({ kind, label }: Arrow, { points, x, y }: Point & { points: P
   const steps = points.map((point, index) => {
     const next = points[index + 1];
     if (index === 0 || !next) return `${index === 0 ? "M" : "L"}${at(point)}`;
-    const end = index === points.length - 2 ? next : { x: (point.x + next.x) / 2, y: (point.y + next.y) / 2 };
-    return `Q${at(point)} ${at(end)}`;
+    return `Q${at(point)} ${at({ x: (point.x + next.x) / 2, y: (point.y + next.y) / 2 })}`;
   });
   const isBad = kind === "lacks";
   const path = `<path class="${kind}" d="${steps.join("")}" marker-end="url(#${isBad ? "bad" : "plain"})"/>`;
-  return label ? path + drawText(label, x - widthOf(label) / 2, y + 4, isBad ? "bad" : "soft") : path;
+  return label ? path + drawText(label, x - widthOf(label) / 2, y + 4, isBad ? "label bad" : "label soft") : path;
 }
 
 function arrowhead(id: string): string {

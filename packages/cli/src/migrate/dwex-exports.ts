@@ -38,8 +38,8 @@ export const DWEX_EXPORTS: Record<string, { readonly values: string; readonly ty
       responseTimeMiddleware shippedPath telemetryMiddleware
     `,
     types: `
-      Abstract ArgumentMetadata ArgumentsHost BeforeApplicationShutdown ByteSize CallHandler CanActivate ClassProvider
-      ClassSerializerOptions CompressionOptions ConfigFactory ConfigModuleOptions ConfigType
+      Abstract ArgumentMetadata ArgumentsHost BeforeApplicationShutdown BodyParserOptions ByteSize CallHandler
+      CanActivate ClassProvider ClassSerializerOptions CompressionOptions ConfigFactory ConfigModuleOptions ConfigType
       ConfigurableModuleAsyncOptions ConfigurableModuleHost ConsoleLoggerOptions ContextId ControllerOptions
       CookieOptions CorsOptions CorsOptionsDelegate CsrfProtectionOptions CustomDecorator DiscoveryOptions
       DiskStorageOptions DtoClass DwexApplicationContextOptions DwexApplicationOptions DwexInterceptor DwexMiddleware
