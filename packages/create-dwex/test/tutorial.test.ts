@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { $ } from "bun";
@@ -18,7 +18,8 @@ function applyDiff(path, diff) {
     const without = (sign) => hunk.replace(new RegExp(`^[${sign}].*\n`, "gm"), "").replace(/^./gm, "");
     const parts = readFileSync(path, "utf8").split(without("+"));
     expect(parts, `${path}\n${hunk}`).toHaveLength(2);
-    writeFileSync(path, parts.join(without("-")));
+    // Renamed into place, so that the watcher never reads half a file.
+    renameSync(join(scratch({ saved: parts.join(without("-")) }), "saved"), path);
   }
 }
 
