@@ -19,6 +19,9 @@ class Echo {
   @Post("form") form(@Body() { name, file }) {
     return { name, file: file.name };
   }
+  @Get("one") one(@Query("a") a) {
+    return { a };
+  }
   @Get() query(@Query() query) {
     return query;
   }
@@ -106,13 +109,18 @@ test("a query reads as URLSearchParams reads it", async () => {
   const { pick, some } = seeded(3);
   const { app, ask } = await poster();
   for (let round = 0; round < 500; round++) {
-    const query = some(12, () => pick(["a", "b", "=", "&", "+", "%20", "%", "%C3%A9", "%C3", "%26", "[", "]"])).join(
-      "",
-    );
+    const query = some(12, () =>
+      pick(
+        round % 2
+          ? ["a=", "a", "b", "=", "&"]
+          : ["a", "b", "=", "&", "+", "%20", "%", "%C3%A9", "%C3", "%26", "[", "]"],
+      ),
+    ).join("");
     const expected = {};
     for (const [key, value] of new URLSearchParams(query))
       expected[key] = key in expected ? [expected[key], value].flat() : value;
     expect(await (await app.fetch(`/?${query}`)).json(), query).toEqual(expected);
+    expect(await (await app.fetch(`/one?${query}`)).json(), query).toEqual({ a: expected.a });
   }
   expect((await ask(`/?${"a&".repeat(1001)}`)).body.message).toBe("The query has more than 1000 keys");
 });

@@ -182,6 +182,26 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     this.#needExtras().isClaimed = isClaimed;
   }
 
+  /** @internal Whether nothing has been set, and nobody watches or wraps the end, so Bun's defaults can stand in. */
+  protected get isUntouched(): boolean {
+    const { end, writeHead } = Outgoing.prototype;
+    return (
+      !this.shared &&
+      !this.own &&
+      !this.#extras &&
+      !this.headersSent &&
+      this.end === end &&
+      this.writeHead === writeHead
+    );
+  }
+
+  /** @internal Ends an untouched response with a `Response` that is already whole. */
+  protected endAs(response: Response): this {
+    this.headersSent = this.writableEnded = true;
+    this.#hand(response);
+    return this;
+  }
+
   /** @internal Ends with a body that is not a string or bytes. */
   endWith(body: OpaqueBody): void {
     if (this.#response) {
@@ -266,7 +286,10 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
   #commit(body: Body): void {
     this.#body = body;
     const built = body instanceof Response ? this.#adopt(body) : this.#build(body);
-    const response = this.#extras ? this.#finish(built, body, this.#extras) : built;
+    this.#hand(this.#extras ? this.#finish(built, body, this.#extras) : built);
+  }
+
+  #hand(response: Eventual<Response>): void {
     this.#response = response;
     if (!this.#deliver) return;
     this.#deliver(response);

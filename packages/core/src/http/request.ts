@@ -12,7 +12,7 @@ import { DwexResponse } from "./response.ts";
 import type { HttpSettings } from "./settings.ts";
 import type { Traffic } from "./traffic.ts";
 import { trustedChain } from "./trust-proxy.ts";
-import { type Dialect, parseUrlEncoded } from "./url-encoded.ts";
+import { type Dialect, parseUrlEncoded, plainValue } from "./url-encoded.ts";
 
 /** Goes on to the next middleware, or with an error to the exception filters. */
 export type NextFunction = (error?: unknown) => void;
@@ -80,6 +80,12 @@ export class DwexRequest extends Incoming {
       this.#query = parseUrlEncoded(start === -1 ? "" : url.slice(start + 1), QUERY, app.limits, app.nestsQuery);
     }
     return this.#query;
+  }
+
+  /** @internal One key of the query. Where that is plain to see, the rest is not parsed. */
+  queryValue(key: string): unknown {
+    if (this.#query || this.app.nestsQuery) return this.query[key];
+    return plainValue(this.url, key, this.app.limits) ?? this.query[key];
   }
 
   set query(query: Record<string, Any>) {

@@ -125,6 +125,18 @@ export class DwexResponse extends Outgoing<Incoming & { readonly app: HttpSettin
   }
 
   json(value?: unknown): this {
+    const { statusCode: status } = this;
+    if (
+      typeof value === "object" &&
+      status !== 204 &&
+      status !== 205 &&
+      status !== 304 &&
+      this.isUntouched &&
+      this.send === DwexResponse.prototype.send
+    ) {
+      // Bun writes the JSON straight into its own buffer, with no string and no headers to copy.
+      return this.endAs(status === 200 ? Response.json(value) : Response.json(value, { status }));
+    }
     const text = JSON.stringify(value);
     this.share(JSON_TEXT);
     // By way of `send`, as in Express, since that is what middleware wraps to see a body.

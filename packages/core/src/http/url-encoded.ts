@@ -33,6 +33,18 @@ export function parseUrlEncoded(text: string, dialect: Dialect, limits: Resolved
   return nests ? nest(fields, dialect.name, limits) : fields;
 }
 
+/** The value of a key that a URL's query has once, with nothing to decode; otherwise `undefined`. */
+export function plainValue(url: string, key: string, { keys }: ResolvedLimits): string | undefined {
+  const query = url.indexOf("?") + 1;
+  const at = url.indexOf(key, query);
+  const start = at + key.length + 1;
+  if (query === 0 || at === -1 || url.length > keys || url[start - 1] !== "=" || (at > query && url[at - 1] !== "&"))
+    return undefined;
+  if (url.includes(key, start) || url.includes("%", query) || url.includes("+", query)) return undefined;
+  const end = url.indexOf("&", start);
+  return url.slice(start, end === -1 ? url.length : end);
+}
+
 export function addField(fields: Fields, key: string, value: unknown): void {
   // Harmless here, but not in the object that someone copies these fields into.
   if (key === "__proto__") return;

@@ -14,7 +14,7 @@ export function httpSource({ source, data }: ParameterRecord): Source | undefine
         read: key ? ({ request }) => ownProperty(request.body, key) : ({ request }) => request.body,
       };
     case "query":
-      return { type: "query", read: key ? ({ request }) => request.query[key] : ({ request }) => request.query };
+      return { type: "query", read: key ? ({ request }) => request.queryValue(key) : ({ request }) => request.query };
     case "param":
       return { type: "param", read: key ? ({ request }) => request.params[key] : ({ request }) => request.params };
     case "headers": {
