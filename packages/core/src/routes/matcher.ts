@@ -60,6 +60,14 @@ export class Matcher<T extends Routable> {
     return widest;
   }
 
+  /** False where a path's first segment alone rules out every entry, as it does for most files. */
+  mayMatch(path: string): boolean {
+    const { literals, mixed, param, wildcard } = this.#root;
+    if (param || wildcard || mixed.length > 0 || path.length === 1) return true;
+    const end = path.indexOf("/", 1);
+    return literals.has(path.slice(1, end === -1 ? path.length : end));
+  }
+
   /** The entries of every method. */
   match(path: readonly string[]): T[] {
     const found: T[] = [];

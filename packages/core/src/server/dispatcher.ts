@@ -105,8 +105,8 @@ export class Dispatcher {
   /** A literal route, then a file, then any other route, and the SPA's index last of all. */
   #dispatch(req: DwexRequest): void {
     const { method, receivedPath: path } = req;
-    const segments = splitPath(path);
-    const endpoint = this.#matcher.match(segments).find((each) => takes(each, req));
+    const segments = this.#matcher.mayMatch(path) ? splitPath(path) : undefined;
+    const endpoint = segments && this.#matcher.match(segments).find((each) => takes(each, req));
     const mounts = (method === "GET" || method === "HEAD") && !endpoint?.isLiteral ? this.#mounts : [];
     for (const { mount, file } of mounts) {
       const found = mount.find(path);
