@@ -2,6 +2,9 @@ import { createClient } from "@dwex/contract";
 import { contract } from "../src/api/contract.ts";
 import { token } from "./token.ts";
 
+// Without this, a change to the contract would not reach the client until the page is reloaded.
+if (import.meta.hot) import.meta.hot.accept();
+
 export const api = createClient(contract, {
   baseUrl: "/api",
   async fetch(url, init) {
