@@ -237,6 +237,27 @@ describe("roles, permissions and policies", () => {
     expect(await statusOf(app, '/?verdict="no"', as({}))).toBe(403);
   });
 
+  test("a policy requires a user unless optional authentication stands beside it", async () => {
+    const NotBanned = Policy((user) => !user?.banned);
+    @Auth({ optional: true })
+    @Controller("outer")
+    class Outer {
+      @NotBanned @Get() write() {}
+    }
+    @NotBanned
+    @Controller("inner")
+    class Inner {
+      @Auth({ optional: true }) @Get() read() {}
+    }
+    for (const [controller, path] of [
+      [Outer, "/outer"],
+      [Inner, "/inner"],
+    ]) {
+      const app = await serve(controller);
+      expect([await statusOf(app, path), await statusOf(app, path, as({}))]).toEqual([401, 200]);
+    }
+  });
+
   test("a subclass keeps its base's rules, and a user is looked up once", async () => {
     let lookups = 0;
     @Auth(() => ({ roles: ["staff"], lookups: ++lookups }))

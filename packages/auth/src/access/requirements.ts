@@ -30,8 +30,11 @@ export function requirementsOf(type: Type, key: MemberKey | undefined): Requirem
   const publicAt = levels.findIndex(({ isPublic }) => isPublic);
   if (levels.length === 0 || publicAt === 0) return levels[0];
   const counted = publicAt === -1 ? levels : levels.slice(0, publicAt);
+  const auth = counted.find((level) => level.auth)?.auth;
+  // A policy expects a user, unless it was written beside @Auth({ optional: true }).
+  const expectsUser = counted.some((level) => level.policies.length > 0 && !level.auth?.optional);
   return {
-    auth: counted.find(({ auth }) => auth)?.auth,
+    auth: auth && { ...auth, optional: auth.optional && !expectsUser },
     roles: counted.find(({ roles }) => roles.length > 0)?.roles ?? [],
     permissions: counted.flatMap(({ permissions }) => permissions),
     policies: counted.toReversed().flatMap(({ policies }) => policies),
