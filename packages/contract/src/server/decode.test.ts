@@ -87,6 +87,27 @@ describe.each(Object.entries(LIBRARIES))(
   },
 );
 
+test.each([
+  ["Valibot", v.object({ gaps: v.array(v.nullable(v.number())), grid: v.array(v.array(v.number())) })],
+  ["Zod", z.object({ gaps: z.array(z.number().nullable()), grid: z.array(z.array(z.number())) })],
+  ["ArkType", type({ gaps: "(number | null)[]", grid: "number[][]" })],
+])("with %s, a list in a query may hold null and other lists", async (_, schema) => {
+  await using server = await receiver({ query: schema });
+  for (const query of [
+    { gaps: [1, null], grid: [[1, 2], []] },
+    { gaps: [], grid: [] },
+  ]) {
+    await server.call({ query });
+    expect(server.seen.query).toEqual(query);
+  }
+});
+
+test("broken JSON in a query is reported under its field", async () => {
+  await using server = await receiver({ query: v.object({ range: v.object({}) }) });
+  const { body } = await server.call({ query: { range: "{bad" } });
+  expect(body.message).toEqual([expect.stringContaining("query.range")]);
+});
+
 test("any text reaches the handler unchanged in a path", async () => {
   class Params extends Dto(v.object({ id: v.number(), name: v.string(), rest: v.array(v.string()) })) {}
   await using server = await receiver({ params: Params }, "/:id/:name/*rest");

@@ -16,20 +16,23 @@ export function fieldDecoder(
   const known = [...shapeOf(schema).fields].map(([name, choices]) => ({
     name,
     shapes: shapesOf(choices),
-    types: new Set(choices.flatMap(({ shape }) => [...shape.types])),
+    types: new Set(choices.flatMap(({ shape }) => [...shape.ownTypes])),
+    itemTypes: new Set(choices.flatMap(({ shape }) => [...shape.itemTypes])),
     isRequired: choices.every((choice) => choice.isRequired),
   }));
   return (fields, depth) => {
     const decoded = { ...fields };
-    for (const { name, shapes, types, isRequired } of known) {
+    for (const { name, shapes, types, itemTypes, isRequired } of known) {
       const given = Object.hasOwn(fields, name) ? fields[name] : undefined;
-      const decode = (text: unknown): unknown =>
-        typeof text === "string" ? fromText(text, types, shapes, depth) : text;
+      const decode = (text: unknown, wanted: ReadonlySet<string>): unknown =>
+        typeof text === "string" ? fromText(text, wanted, shapes, depth) : text;
+      const decodeItem = (text: unknown): unknown =>
+        text === "null" && itemTypes.has("null") ? null : decode(text, itemTypes);
       if (given === undefined) {
         // The client sends nothing for null and for an empty list.
         if (isRequired && (types.has("null") || types.has("array"))) decoded[name] = types.has("null") ? null : [];
-      } else if (!types.has("array")) decoded[name] = decode(given);
-      else decoded[name] = (split && typeof given === "string" ? split(given) : [given].flat()).map(decode);
+      } else if (!types.has("array")) decoded[name] = decode(given, types);
+      else decoded[name] = (split && typeof given === "string" ? split(given) : [given].flat()).map(decodeItem);
     }
     return decoded;
   };
@@ -51,8 +54,17 @@ function fromText(text: string, types: ReadonlySet<string>, shapes: readonly Sha
   if ((types.has("number") || types.has("integer")) && NUMBER.test(text) && isExact(text)) return Number(text);
   if (types.has("boolean") && (text === "true" || text === "false")) return text === "true";
   if (types.has("bigint") && INTEGER.test(text)) return BigInt(text);
-  const isJson = types.has("object") && !types.has("string") && text.startsWith("{");
-  return withDates(isJson ? parseJson(text, depth) : text, shapes);
+  const isJson = (types.has("object") && text.startsWith("{")) || (types.has("array") && text.startsWith("["));
+  return withDates(isJson && !types.has("string") ? fromJson(text, depth) : text, shapes);
+}
+
+/** The parser's own refusal would blame the body, where the schema's names the field. */
+function fromJson(text: string, depth: number): unknown {
+  try {
+    return parseJson(text, depth);
+  } catch {
+    return text;
+  }
 }
 
 /** A long integer would round to its neighbour, which is another record's id. */

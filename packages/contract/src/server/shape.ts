@@ -5,6 +5,9 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from "@standard-schema/sp
 export interface Shape {
   /** JSON Schema's type names, with "date" and "bigint". */
   readonly types: Set<string>;
+  /** Those of the value itself, and those of its items if it is a list. */
+  readonly ownTypes: Set<string>;
+  readonly itemTypes: Set<string>;
   /** A field has a shape for each choice that has the field. */
   readonly fields: Map<string, Field[]>;
 }
@@ -17,8 +20,9 @@ export interface Field {
 /** One node of a schema, in the terms that every library's can be put in. */
 interface Node {
   readonly types: readonly string[];
-  /** What it wraps, is a choice between, refers to or is a list of. */
+  /** What it wraps, is a choice between or refers to. */
   readonly within: readonly unknown[];
+  readonly items: readonly unknown[];
   readonly fields: readonly [name: string, schema: unknown, isRequired: boolean][];
 }
 
@@ -43,21 +47,44 @@ export function shapeOf(given: StandardSchemaV1): Shape {
     const root = jsonSchema?.input({ target: "draft-2020-12", libraryOptions: LENIENT[vendor] });
     return build(root, (each) => jsonNode(each, root));
   } catch {
-    return { types: new Set(), fields: new Map() };
+    return emptyShape();
   }
+}
+
+function emptyShape(): Shape {
+  return { types: new Set(), ownTypes: new Set(), itemTypes: new Set(), fields: new Map() };
+}
+
+/** The nodes that a value of one of these schemas may match, without going into lists. */
+function choicesOf(schemas: readonly unknown[], read: (schema: Any) => Node): Node[] {
+  const seen = new Set(schemas);
+  const nodes: Node[] = [];
+  for (const each of seen) {
+    if (!each) continue;
+    const node = read(each);
+    nodes.push(node);
+    for (const inner of node.within) seen.add(inner);
+  }
+  return nodes;
 }
 
 function build(schema: unknown, read: (schema: Any) => Node, built = new Map<unknown, Shape>()): Shape {
   const known = built.get(schema);
   if (known) return known;
-  const shape: Shape = { types: new Set(), fields: new Map() };
+  const own = choicesOf([schema], read);
+  const listed = choicesOf(
+    own.flatMap(({ items }) => items),
+    read,
+  );
+  const typesOf = (nodes: Node[]): Set<string> => new Set(nodes.flatMap(({ types }) => types));
+  const shape: Shape = { ...emptyShape(), ownTypes: typesOf(own), itemTypes: typesOf(listed) };
   built.set(schema, shape);
   const merged = new Set([schema]);
   for (const each of merged) {
     if (!each) continue;
-    const { types, within, fields } = read(each);
+    const { types, within, items, fields } = read(each);
     for (const type of types) shape.types.add(type);
-    for (const inner of within) merged.add(inner);
+    for (const inner of [...within, ...items]) merged.add(inner);
     for (const [name, field, isRequired] of fields) {
       shape.fields.set(name, [...(shape.fields.get(name) ?? []), { shape: build(field, read, built), isRequired }]);
     }
@@ -72,7 +99,8 @@ function valibotNode({ type, wrapped, item, items = [], options = [], entries = 
   const own = /^null/.test(type) ? "null" : /tuple/.test(type) ? "array" : /object|record/.test(type) ? "object" : type;
   return {
     types: [own, ...values.map(typeOf)],
-    within: [wrapped, item, ...items, ...options.filter(isSchema)],
+    within: [wrapped, ...options.filter(isSchema)],
+    items: [item, ...items],
     fields: Object.entries<Any>(entries).map(([name, entry]) => [name, entry, !/optional|nullish/.test(entry.type)]),
   };
 }
@@ -83,7 +111,8 @@ function jsonNode(schema: Any, root: Any): Node {
   const referred = $ref === "#" ? root : root.$defs?.[$ref?.replace("#/$defs/", "")];
   return {
     types: [type ?? values.map(typeOf)].flat(),
-    within: [referred, items, ...prefixItems, ...anyOf, ...oneOf, ...allOf],
+    within: [referred, ...anyOf, ...oneOf, ...allOf],
+    items: [items, ...prefixItems],
     fields: Object.entries(properties).map(([name, property]) => [name, property, Boolean(required?.includes(name))]),
   };
 }
