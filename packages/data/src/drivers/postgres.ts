@@ -27,7 +27,16 @@ function beginStatement(options: BeginOptions): string {
 
 async function send(client: SQL, { sql, params = [], result }: Statement): Promise<Any> {
   const query = client.unsafe(sql, params as unknown[]);
-  return await (result === "arrays" ? query.values() : query);
+  const rows = await (result === "arrays" ? query.values() : query);
+  for (const row of rows) plainLists(row);
+  return rows;
+}
+
+/** Where a statement has parameters, Bun gives `integer[]` and `real[]` as typed arrays, which JSON writes as objects. */
+function plainLists(row: Any): void {
+  for (const key of Array.isArray(row) ? row.keys() : Object.keys(row)) {
+    if (row[key] instanceof Int32Array || row[key] instanceof Float32Array) row[key] = [...row[key]];
+  }
 }
 
 export class PostgresDriver implements Driver {
