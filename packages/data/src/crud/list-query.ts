@@ -3,7 +3,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Column } from "drizzle-orm";
 import { columnType, type JsonSchema, Misfit } from "../model/column-type.ts";
 import { endsInEscape } from "../model/like.ts";
-import { columnOf } from "../model/shape.ts";
+import { columnOf, hasOrder } from "../model/shape.ts";
 import { isPlainObject } from "../model/where.ts";
 import type { CrudPlan } from "./plan.ts";
 import { standardSchema } from "./standard-schema.ts";
@@ -65,7 +65,7 @@ function filters(key: string, column: Column): [string, Parameter][] {
   const nullCheck = parameter({ type: "boolean" }, readFlag, (query, [isNull]) =>
     query.$where.$and.push({ [key]: { [isNull ? "$eq" : "$neq"]: null } }),
   );
-  const isOrdered = column.dataType !== "boolean" && !column.enumValues?.length;
+  const isOrdered = column.dataType !== "boolean" && !column.enumValues?.length && hasOrder(column);
   const pattern = { type: "string", maxLength: LONGEST_PATTERN };
   return [
     ...group(["$eq", "$neq"], type.schema, read),

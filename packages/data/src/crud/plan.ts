@@ -6,7 +6,7 @@ import { failure } from "../errors.ts";
 import { columnType } from "../model/column-type.ts";
 import type { ModelOptions } from "../model/model.ts";
 import type { ColumnKey } from "../model/query.ts";
-import { assertTable, columnOf, identityOf, isGenerated, type Shape, shapeOf } from "../model/shape.ts";
+import { assertOrder, assertTable, columnOf, identityOf, isGenerated, type Shape, shapeOf } from "../model/shape.ts";
 
 const ROUTES = ["list", "get", "create", "update", "patch", "remove"] as const;
 
@@ -89,11 +89,10 @@ export function planCrud(table: Table, options: CrudOptions<Any>): CrudPlan {
   const comparable = readable.filter((key) => columnType(columnOf(shape, key)).fromText);
   among("The identifier", comparable, identity);
   const defaultSort = options.defaultSort === undefined ? [] : [options.defaultSort];
-  among(
-    "defaultSort",
-    all,
-    defaultSort.map((key) => key.replace(/^-/, "")),
-  );
+  const defaultKeys = defaultSort.map((key) => key.replace(/^-/, ""));
+  among("defaultSort", all, defaultKeys);
+  const sortable = among("sort", comparable, options.sort);
+  for (const key of [...sortable, ...defaultKeys]) assertOrder(shape, key);
 
   const validators = new Map(Object.entries(options.validate ?? {})) as Map<string, StandardSchemaV1>;
   for (const key of among("A key in validate", creatable, [...validators.keys()])) {
@@ -122,7 +121,7 @@ export function planCrud(table: Table, options: CrudOptions<Any>): CrudPlan {
     creatable,
     changeable: without(creatable, keys),
     filterable: among("filter", comparable, options.filter),
-    sortable: [...new Set([...identity, ...among("sort", comparable, options.sort)])],
+    sortable: [...new Set([...identity, ...sortable])],
     defaultSort,
     defaultLimit,
     maxLimit,

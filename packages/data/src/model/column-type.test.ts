@@ -3,7 +3,7 @@ import { Controller } from "@dwex/core";
 import { sql } from "drizzle-orm";
 import * as pg from "drizzle-orm/pg-core";
 import * as sqlite from "drizzle-orm/sqlite-core";
-import { server, useDatabase } from "../../test/databases.ts";
+import { failureOf, server, useDatabase } from "../../test/databases.ts";
 import { serve } from "../../test/serve.ts";
 import { CrudController } from "../index.ts";
 
@@ -49,6 +49,21 @@ describe("SQLite's column types", () => {
     const row = await roundTrip(bench, sqlite.sqliteTable, columns, { twice: "generated always as (2)" });
     expect(row.twice).toBe(2);
   });
+
+  test("a bigint, which is stored as text, cannot be sorted or compared for size", async () => {
+    const table = sqlite.sqliteTable("things", {
+      id: sqlite.integer().primaryKey(),
+      huge: sqlite.blob({ mode: "bigint" }),
+    });
+    @Controller()
+    class Things extends CrudController(table, { filter: ["huge"] }) {}
+    const { connection, send } = await serve(bench, { controllers: [Things], migrations: undefined });
+    expect((await send("GET /?huge[$gt]=5"))[0]).toBe(400);
+    for (const query of [{ $sort: "huge" }, { $where: { huge: { $between: [5n, 10n] } } }]) {
+      expect((await failureOf(connection.model(table).find(query))).code).toBe("DWEX_UNSUPPORTED_OPERATOR");
+    }
+    expect(() => CrudController(table, { sort: ["huge"] })).toThrow("10 before 9");
+  });
 });
 
 describe.skipIf(!server)("PostgreSQL's column types", () => {
@@ -70,6 +85,9 @@ describe.skipIf(!server)("PostgreSQL's column types", () => {
       address: [pg.inet(), "192.0.2.1", "here"],
       tags: [pg.text().array(), ['a,"b"', "{c}\\", "NULL", ""], "a", [1]],
       grid: [pg.integer().array().array(), [[1], [2]], [[1], [2, 3]], [1]],
+      counts: [pg.integer().array(), [1, 2], [0.5]],
+      noCounts: [pg.integer().array(), []],
+      weights: [pg.real().array(), [0.5]],
       spot: [pg.point(), [1.5, 2], [1]],
       place: [pg.point({ mode: "xy" }), { x: 1, y: 2 }, "a", { x: 1 }],
       document: [pg.json(), { a: [null] }],

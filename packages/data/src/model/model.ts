@@ -1,6 +1,6 @@
 import { NotFoundException } from "@dwex/core";
 import { type Any } from "@dwex/core/internal";
-import { count, type SQL, type Table } from "drizzle-orm";
+import { count, type SQL, sql, type Table } from "drizzle-orm";
 import { failure } from "../errors.ts";
 import { type JsonSchema, rowJsonSchema } from "./column-type.ts";
 import { type ModelParts, Operation } from "./operation.ts";
@@ -115,13 +115,14 @@ export class Model<T extends Table, Id = Identifier<T>> {
 
   /** Changes some columns of one row and gives it, or a 404. */
   async patchOne(id: Id, change: Change<T>): Promise<Row<T>> {
-    const { rows } = await this.#change(this.#compile(this.#identified(id)), this.#values(change), true);
-    return this.#found(rows[0]);
+    return await this.#writeOne(id, (where) => this.#change(where, this.#values(change), true));
   }
 
   /** Replaces the rows that match: each keeps its identifier, and columns left out go back to their defaults. */
   async update(where: Where<T> | typeof ALL_ROWS, data: NewRow<T>): Promise<{ affected: number }> {
-    const whole = withDefaults(this.#values(data), this.#parts.shape);
+    const { shape } = this.#parts;
+    const whole = withDefaults(this.#values(data), shape);
+    for (const key of [...shape.identity, ...shape.primaryKey]) delete whole[key];
     const { affected } = await this.#change(this.#bounded("update", where), whole, false);
     return { affected };
   }
@@ -134,8 +135,22 @@ export class Model<T extends Table, Id = Identifier<T>> {
 
   /** Deletes one row and gives it, or a 404. */
   async removeOne(id: Id): Promise<Row<T>> {
-    const { rows } = await removeRows(new Operation(this.#parts), this.#compile(this.#identified(id)), true);
-    return this.#found(rows[0]);
+    return await this.#writeOne(id, (where) => removeRows(new Operation(this.#parts), where, true));
+  }
+
+  /** Only a primary key is known to be unique, so a write by another column is undone if it meets several rows. */
+  async #writeOne(id: Id, write: (where: SQL | undefined) => Promise<Outcome>): Promise<Row<T>> {
+    const { shape, transactions } = this.#parts;
+    const work = async (): Promise<Row<T>> => {
+      const { rows } = await write(this.#compile(this.#identified(id)));
+      if (rows.length <= 1) return this.#found(rows[0]);
+      throw failure(
+        "DWEX_INVALID_MODEL",
+        `${rows.length} rows of ${this.name} have the same ${shape.identity}, so none was changed.`,
+        "Give the id option a unique column.",
+      );
+    };
+    return await (Bun.deepEquals(shape.identity, shape.primaryKey) ? work() : transactions.run(work));
   }
 
   async #read(operation: Operation, where: SQL | undefined, query: FindQuery<Any, string>): Promise<Any[]> {
@@ -170,7 +185,10 @@ export class Model<T extends Table, Id = Identifier<T>> {
   /** Through `$eq`, so that an identifier from a request can never be taken for operators. */
   #identified(id: Any): Any {
     const keys = identityOf(this.#parts.shape);
-    return Object.fromEntries(keys.map((key) => [key, { $eq: keys.length === 1 ? id : id?.[key] }]));
+    const values = keys.map((key) => (keys.length === 1 ? id : id?.[key]));
+    // NULL identifies nothing, though many rows may have it.
+    if (values.includes(null)) return sql`false`;
+    return Object.fromEntries(keys.map((key, at) => [key, { $eq: values[at] }]));
   }
 
   #found(row: Values | undefined): Row<T> {

@@ -7,7 +7,7 @@ import { failure } from "../errors.ts";
 import { asHttpError } from "./constraints.ts";
 import type { ModelRules, RuleContext } from "./rules.ts";
 import type { Shape } from "./shape.ts";
-import { checkedValues, type Values } from "./values.ts";
+import { assertStorable, checkedValues, type Values } from "./values.ts";
 import { compileWhere } from "./where.ts";
 
 /** What a model works with. */
@@ -74,6 +74,7 @@ export class Operation {
     for (const rules of this.#having(name)) {
       values = checkedValues(await rules[name]({ ...this.#context, [field]: values }), this.parts.shape);
     }
+    assertStorable(values, this.parts.shape);
     return values;
   }
 

@@ -46,6 +46,21 @@ onBoth("Rules", (bench) => {
     await calls(Posts.withoutRules())[name][0]();
   });
 
+  test.each(["authorizeGet", "authorizeGetEntity"])("a write does not hand out a row that %s refuses", async (name) => {
+    const { Posts, db } = await withPosts(rules({ [name]: () => false }));
+    const before = await db.select().from(posts);
+    for (const call of [() => Posts.patchOne(1, {}), () => Posts.patchOne(1, { views: 1 }), () => Posts.removeOne(1)]) {
+      expect((await failureOf(call())).getStatus()).toBe(403);
+    }
+    expect(await db.select().from(posts)).toEqual(before);
+    expect(await Posts.patch({ id: 1 }, { views: 1 })).toEqual({ affected: 1 });
+  });
+
+  test("rows are written even where the column in the id option is NULL", async () => {
+    const { connection } = await withPosts(rules({ authorizeUpdateEntity: () => true }));
+    expect(await connection.model(posts, { id: "score" }).patch(ALL_ROWS, { views: 1 })).toEqual({ affected: 3 });
+  });
+
   test("one refused row leaves every row as it was", async () => {
     const owns = ({ entity, user }) => entity.authorId === user;
     const { Posts } = await withPosts(rules({ authorizeUpdateEntity: owns, authorizeAdd: owns }));

@@ -2,7 +2,7 @@ import { type Any, listOf } from "@dwex/core/internal";
 import { type SQL, sql } from "drizzle-orm";
 import { failure } from "../errors.ts";
 import type { FindQuery } from "./query.ts";
-import { columnOf, quote, type Shape } from "./shape.ts";
+import { assertOrder, columnOf, quote, type Shape } from "./shape.ts";
 import { isPlainObject } from "./where.ts";
 
 const OPTIONS = ["$select", "$where", "$sort", "$limit", "$skip"];
@@ -23,6 +23,8 @@ function ordering(sort: unknown, shape: Shape): SQL[] {
   const entries = isPlainObject(sort) ? Object.entries(sort) : listOf(sort).map((key) => [key, "asc"]);
   return entries.map(([key, given]) => {
     const column = columnOf(shape, key);
+    // An identifier's order only has to be the same each time, for paging.
+    if (!shape.identity.includes(String(key))) assertOrder(shape, String(key));
     const direction = String(given).toLowerCase();
     if (direction !== "asc" && direction !== "desc") refuse(shape, `sorts by ${quote(given)}`, 'Use "ASC" or "DESC".');
     // The databases differ on where NULL goes. This is PostgreSQL's order.

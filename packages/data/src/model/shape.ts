@@ -13,6 +13,8 @@ export interface Shape {
   readonly columns: ReadonlyMap<string, Column>;
   /** The keys that identify a row: none, one or several. */
   readonly identity: readonly string[];
+  /** The same, unless the `id` option names another column. */
+  readonly primaryKey: readonly string[];
 }
 
 export function assertTable(table: unknown, taker: string): void {
@@ -40,8 +42,9 @@ export function shapeOf(table: Table, id?: string): Shape {
   // PostgreSQL's composite keys hold copies of the columns, so they are matched by name.
   const composite = config.primaryKeys[0]?.columns.map((column) => column.name) ?? [];
   const primary = [...columns].filter(([, column]) => column.primary || composite.includes(column.name));
-  const identity = id === undefined ? primary.map(([key]) => key) : [id];
-  const shape = { table, name: getTableName(table), columns, identity };
+  const primaryKey = primary.map(([key]) => key);
+  const identity = id === undefined ? primaryKey : [id];
+  const shape = { table, name: getTableName(table), columns, identity, primaryKey };
   for (const key of identity) columnOf(shape, key);
   return shape;
 }
@@ -68,6 +71,20 @@ export function identityOf({ name, identity }: Shape): readonly string[] {
 /** Whether the database computes the column, and refuses a value for it. */
 export function isGenerated(column: Column): boolean {
   return column.generated !== undefined || column.generatedIdentity?.type === "always";
+}
+
+/** SQLite keeps a `bigint` as its digits in a blob, where 10 comes before 9. */
+export function hasOrder(column: Column): boolean {
+  return column.columnType !== "SQLiteBigInt";
+}
+
+export function assertOrder(shape: Shape, key: string): void {
+  if (hasOrder(columnOf(shape, key))) return;
+  throw failure(
+    "DWEX_UNSUPPORTED_OPERATOR",
+    `SQLite would order ${shape.name}.${key} as text, with 10 before 9, since it is a blob.`,
+    "Make it an integer column, or compare it for equality alone.",
+  );
 }
 
 /** A name that may have come from a user, fit for a message. */

@@ -1,6 +1,8 @@
+import { BadRequestException } from "@dwex/core";
 import { isObject } from "@dwex/core/internal";
 import { failure } from "../errors.ts";
 import { columnOf, isGenerated, type Shape } from "./shape.ts";
+import { isInvalidDate, isTooComplex } from "./where.ts";
 
 export type Values = Record<string, unknown>;
 
@@ -16,6 +18,15 @@ export function checkedValues(given: unknown, shape: Shape): Values {
   const entries = Object.entries(given).filter(([, value]) => value !== undefined);
   for (const [key] of entries) columnOf(shape, key);
   return Object.fromEntries(entries);
+}
+
+/** SQLite would store NaN and an invalid date as NULL, and PostgreSQL an object as its JSON text. */
+export function assertStorable(values: Values, shape: Shape): void {
+  for (const [key, value] of Object.entries(values)) {
+    if (Number.isNaN(value) || isInvalidDate(value) || isTooComplex(value, columnOf(shape, key))) {
+      throw new BadRequestException(`A value does not fit its column in ${shape.name}`);
+    }
+  }
 }
 
 /** Adds, for each of `keys` that is left out, the value that a new row would get. What identifies the row stays. */

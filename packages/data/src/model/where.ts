@@ -1,3 +1,4 @@
+import { BadRequestException } from "@dwex/core";
 import { type Any, isObject } from "@dwex/core/internal";
 import {
   and,
@@ -22,7 +23,7 @@ import {
 import type { Dialect } from "../drivers/driver.ts";
 import { failure } from "../errors.ts";
 import { endsInEscape, likeToGlob } from "./like.ts";
-import { columnOf, quote, type Shape } from "./shape.ts";
+import { assertOrder, columnOf, quote, type Shape } from "./shape.ts";
 
 const LIMITS = { depth: 16, conditions: 500, values: 30_000, pattern: 1000 };
 
@@ -35,10 +36,21 @@ const PATTERNS = {
   $regex: "~",
   $nregex: "!~",
 };
+const RANGES = ["$gt", "$gte", "$lt", "$lte", "$between", "$nbetween"];
 const OPERATORS = [...Object.keys(COMPARISONS), "$in", "$nin", "$between", "$nbetween", ...Object.keys(PATTERNS)];
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   return isObject(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+/** Whether it is a list or an object, for a column that holds one plain value. */
+export function isTooComplex(value: unknown, { dataType }: Column): boolean {
+  const isPlainColumn = ["string", "number", "boolean", "bigint", "date"].includes(dataType);
+  return isPlainColumn && (Array.isArray(value) || isPlainObject(value));
+}
+
+export function isInvalidDate(value: unknown): boolean {
+  return value instanceof Date && Number.isNaN(value.getTime());
 }
 
 /** The SQL of a condition, or `undefined` for one that holds for every row whatever is in it. */
@@ -89,6 +101,7 @@ class Compilation {
     if (!OPERATORS.includes(operator)) {
       this.#refuse(`has the unknown operator ${quote(operator)} for ${key}`, `Use one of: ${OPERATORS.join(", ")}.`);
     }
+    if (RANGES.includes(operator)) assertOrder(this.shape, key);
     if (operand === null && operator === "$eq") return isNull(column);
     if (operand === null && operator === "$neq") return isNotNull(column);
     if (operator in COMPARISONS) {
@@ -109,10 +122,10 @@ class Compilation {
       this.#refuse(`has undefined for ${place}`, "Leave the key out to match any value, or give null to match NULL.");
     }
     if (value === null) this.#refuse(`has null for ${place}`, "Compare with null through $eq or $neq alone.");
-    const isStructured = !["string", "number", "boolean", "bigint", "date"].includes(column.dataType);
-    if (!isStructured && (Array.isArray(value) || isPlainObject(value))) {
+    if (isTooComplex(value, column)) {
       this.#refuse(`has a list or an object for ${place}`, "Give one value, or a list to $in.");
     }
+    if (isInvalidDate(value)) throw new BadRequestException(`The date for ${place} is not valid`);
     if (++this.#values > LIMITS.values) this.#refuse(`has more than ${LIMITS.values} values`, "Split it, or join.");
     return value;
   }

@@ -1,5 +1,5 @@
 import type { Any } from "@dwex/core/internal";
-import { and, eq, inArray, or, type SQL } from "drizzle-orm";
+import { and, eq, inArray, isNull, or, type SQL } from "drizzle-orm";
 import type { Authorization, Operation } from "./operation.ts";
 import { columnOf, identityOf, type Shape } from "./shape.ts";
 import { checkedValues, inBatches, type Values } from "./values.ts";
@@ -44,13 +44,14 @@ export async function changeRows(
 ): Promise<Outcome> {
   const { db, shape } = operation.parts;
   await operation.authorize("authorizeUpdate", { change: given });
+  if (wantsRows) await operation.authorize("authorizeGet");
   const narrowed = await operation.narrow(where, "update");
   const change = await operation.modify("modifyOnUpdate", given);
   const isEmpty = Object.keys(change).length === 0;
   const returnsRows = wantsRows || operation.has("onEntityUpdated");
   const outcome = await authorized(
     operation,
-    "authorizeUpdateEntity",
+    entityRules("authorizeUpdateEntity", wantsRows),
     { change: given },
     narrowed,
     async (condition) => {
@@ -67,9 +68,15 @@ export async function changeRows(
 export async function removeRows(operation: Operation, where: SQL | undefined, wantsRows: boolean): Promise<Outcome> {
   const { db, shape } = operation.parts;
   await operation.authorize("authorizeRemove");
+  if (wantsRows) await operation.authorize("authorizeGet");
   const narrowed = await operation.narrow(where, "remove");
-  const outcome = await authorized(operation, "authorizeRemoveEntity", {}, narrowed, (condition) =>
-    write(operation, db.delete(shape.table).where(condition), wantsRows || operation.has("onEntityRemoved")),
+  const outcome = await authorized(
+    operation,
+    entityRules("authorizeRemoveEntity", wantsRows),
+    {},
+    narrowed,
+    (condition) =>
+      write(operation, db.delete(shape.table).where(condition), wantsRows || operation.has("onEntityRemoved")),
   );
   await operation.announce("onEntityRemoved", outcome.rows);
   return outcome;
@@ -84,21 +91,26 @@ async function write(operation: Operation, query: Any, returnsRows: boolean): Pr
   return { affected: operation.parts.dialect === "sqlite" ? result.changes : result.count, rows: [] };
 }
 
+/** A write that hands its row to the caller is a read too. */
+function entityRules(rule: Authorization, wantsRows: boolean): Authorization[] {
+  return wantsRows ? [rule, "authorizeGetEntity"] : [rule];
+}
+
 /** Where a rule judges each row, they are loaded and locked, and the write is held to exactly those. */
 async function authorized(
   operation: Operation,
-  rule: Authorization,
+  rules: readonly Authorization[],
   details: object,
   where: SQL | undefined,
   apply: (where: SQL | undefined) => Promise<Outcome>,
 ): Promise<Outcome> {
-  if (!operation.has(rule)) return await apply(where);
+  if (!rules.some((rule) => operation.has(rule))) return await apply(where);
   const { db, shape, dialect, transactions } = operation.parts;
   return await transactions.run(async () => {
     const query = db.select().from(shape.table).where(where);
     const entities = await operation.send<Values[]>(dialect === "postgresql" ? query.for("update") : query);
     const batches = inBatches(entities, ROWS_PER_STATEMENT).map((batch) => and(where, matching(batch, shape)));
-    for (const entity of entities) await operation.authorize(rule, { ...details, entity });
+    for (const entity of entities) for (const rule of rules) await operation.authorize(rule, { ...details, entity });
     const total: Outcome = { affected: 0, rows: [] };
     for (const batch of batches) {
       const { affected, rows } = await apply(batch);
@@ -110,11 +122,11 @@ async function authorized(
 }
 
 function matching(rows: readonly Values[], shape: Shape): SQL | undefined {
-  const [key, ...others] = identityOf(shape) as [string, ...string[]];
-  if (others.length === 0)
-    return inArray(
-      columnOf(shape, key),
-      rows.map((row) => row[key]),
-    );
-  return or(...rows.map((row) => and(...shape.identity.map((each) => eq(columnOf(shape, each), row[each])))));
+  const keys = shape.primaryKey.length > 0 ? shape.primaryKey : identityOf(shape);
+  const [first] = keys as [string];
+  const values = rows.map((row) => row[first]);
+  if (keys.length === 1 && !values.includes(null)) return inArray(columnOf(shape, first), values);
+  const same = (key: string, value: unknown): SQL =>
+    value === null ? isNull(columnOf(shape, key)) : eq(columnOf(shape, key), value);
+  return or(...rows.map((row) => and(...keys.map((key) => same(key, row[key])))));
 }
