@@ -1,9 +1,29 @@
 import type { Abstract, Type } from "@dwex/core";
 import { invalidOption, isSchema } from "@dwex/core/internal";
-import { type FieldRecord, fieldRecords, fieldsOf } from "./types.ts";
+import { type FieldRecord, fieldRecords, fieldsOf, typeRecords } from "./types.ts";
+
+/** NestJS needs to be told the kind of type. Here the subclass's own decorator says it, so this is only accepted. */
+type KindDecorator = (...given: never[]) => ClassDecorator;
+
+/** An object type that another extends. It is not whole where `PickType` or `OmitType` stands between them. */
+export interface Base {
+  readonly name: string;
+  readonly isWhole: boolean;
+}
+
+const narrowed = new WeakSet<Abstract>();
+
+/** The object types that a class extends, nearest first. */
+export function basesOf(type: Abstract, isWhole = true): Base[] {
+  const parent = Object.getPrototypeOf(type);
+  if (!parent.prototype) return [];
+  const name = typeRecords.own(parent)?.object?.name;
+  const further = basesOf(parent, isWhole && !narrowed.has(parent));
+  return name === undefined ? further : [{ name, isWhole }, ...further];
+}
 
 /** A class with the same fields, each of them optional. */
-export function PartialType<T>(base: Abstract<T>): Type<Partial<T>> {
+export function PartialType<T>(base: Abstract<T>, _kind?: KindDecorator): Type<Partial<T>> {
   return derive(base, (_, { nullable }) => ({
     nullable: typeof nullable === "string" ? "itemsAndList" : true,
     // A default would overwrite what an update leaves out.
@@ -12,12 +32,20 @@ export function PartialType<T>(base: Abstract<T>): Type<Partial<T>> {
 }
 
 /** A class with only these fields. */
-export function PickType<T, Key extends keyof T>(base: Abstract<T>, keys: readonly Key[]): Type<Pick<T, Key>> {
+export function PickType<T, Key extends keyof T>(
+  base: Abstract<T>,
+  keys: readonly Key[],
+  _kind?: KindDecorator,
+): Type<Pick<T, Key>> {
   return derive(base, (key) => (keys.includes(key as Key) ? undefined : { isOmitted: true }));
 }
 
 /** A class without these fields. */
-export function OmitType<T, Key extends keyof T>(base: Abstract<T>, keys: readonly Key[]): Type<Omit<T, Key>> {
+export function OmitType<T, Key extends keyof T>(
+  base: Abstract<T>,
+  keys: readonly Key[],
+  _kind?: KindDecorator,
+): Type<Omit<T, Key>> {
   return derive(base, (key) => (keys.includes(key as Key) ? { isOmitted: true } : undefined));
 }
 
@@ -44,6 +72,7 @@ function derive(base: Abstract, change: (key: PropertyKey, field: FieldRecord) =
     Object.assign(fieldRecords.edit(Derived.prototype, key), field);
     loadValidator()?.IsOptional()(Derived.prototype, key);
   }
+  if (changed.some(({ field }) => field.isOmitted)) narrowed.add(Derived);
   return Derived;
 }
 

@@ -8,6 +8,7 @@ import {
   isInterfaceType,
   isObjectType,
 } from "graphql";
+import type { Base } from "../decorators/mapped-types.ts";
 import { mistake } from "../errors.ts";
 import { OPERATION_SCOPE, type Resolve } from "./compile.ts";
 import type { FieldResolver } from "./discover.ts";
@@ -51,7 +52,8 @@ export function attachResolvers(
       inherited.set(object.getFields()[name] as Field, resolver);
     }
   }
-  for (const [field, resolver] of new Map([...inherited, ...owners])) attach(field, resolver, wiring);
+  for (const [field, resolver] of new Map([...inherited, ...fromBases(schema, resolvers), ...owners]))
+    attach(field, resolver, wiring);
 
   for (const root of [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()]) {
     for (const { name, resolve, subscribe } of Object.values(root?.getFields() ?? {})) {
@@ -59,6 +61,21 @@ export function attachResolvers(
         logger.warn(`${root}.${name} has no resolver, so it is always null.`);
     }
   }
+}
+
+/** Without these, a subclass would serve the bare property, past the guards of its base class's resolver. */
+function fromBases(schema: GraphQLSchema, resolvers: readonly FieldResolver[]): [Field, FieldResolver][] {
+  return Object.values(schema.getTypeMap())
+    .filter(isObjectType)
+    .flatMap((type) =>
+      ((type.extensions.bases ?? []) as Base[])
+        .toReversed()
+        .flatMap((base) => resolvers.filter(({ kind, parentName }) => kind === "field" && parentName === base.name))
+        .flatMap((resolver): [Field, FieldResolver][] => {
+          const field = type.getFields()[resolver.name];
+          return field ? [[field, resolver]] : [];
+        }),
+    );
 }
 
 function parentType(schema: GraphQLSchema, { kind, parentName }: FieldResolver): GraphQLNamedType | undefined {

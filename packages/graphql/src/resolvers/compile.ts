@@ -3,6 +3,7 @@ import {
   after,
   CallContext,
   type HandlerPlan,
+  isObject,
   outcomeOf,
   type ParameterRecord,
   type PipelineCompiler,
@@ -43,7 +44,12 @@ export function compileResolver(
       return result;
     });
   return (parent, args, operation, info) => {
-    const context = new CallContext(site, [parent, args, operation, info], operation.req, operation[OPERATION_SCOPE]);
+    const context = new CallContext(
+      site,
+      [parent, copyOf(args), operation, info],
+      operation.req,
+      operation[OPERATION_SCOPE],
+    );
     try {
       const result = call(context);
       return result instanceof Promise ? result.catch((error) => recover(context, error)) : result;
@@ -51,6 +57,17 @@ export function compileResolver(
       return recover(context, error);
     }
   };
+}
+
+/** graphql-js gives every request the same default list or object, so one resolver's change would reach other users. */
+function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (!isObject(value)) return value;
+  const prototype = Object.getPrototypeOf(value);
+  if (prototype !== null && prototype !== Object.prototype) return value;
+  const copy: Record<string, unknown> = prototype ? { ...value } : Object.assign(Object.create(null), value);
+  for (const key in copy) copy[key] = copyOf(copy[key]);
+  return copy;
 }
 
 /** A method with no parameter decorators is called as any GraphQL resolver is. */

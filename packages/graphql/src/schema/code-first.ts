@@ -16,7 +16,8 @@ import {
   GraphQLUnionType,
   isNamedType,
 } from "graphql";
-import type { ResolverKind } from "../decorators/resolvers.ts";
+import { basesOf } from "../decorators/mapped-types.ts";
+import { argumentRecords, type ResolverKind } from "../decorators/resolvers.ts";
 import {
   enumTypes,
   type FieldRecord,
@@ -78,9 +79,14 @@ export class CodeFirst {
     return own.length > 0 ? new GraphQLObjectType({ name, fields }) : undefined;
   }
 
-  #resolvedField(resolver: FieldResolver, property?: Configs): Any {
-    const config = property && !resolver.type ? property : this.#config(resolver, "output", resolver.plan.label);
-    return { ...config, description: resolver.description ?? property?.description, args: this.#arguments(resolver) };
+  /** What the method says of its field, and for the rest what the property does. */
+  #resolvedField(resolver: FieldResolver, property?: FieldRecord): Any {
+    const merged = resolver.type ? { ...property, nullable: undefined } : property;
+    const said = Object.entries(resolver).filter(
+      ([key, value]) => value !== undefined && !(merged && key === "declared"),
+    );
+    const config = this.#config({ ...merged, ...Object.fromEntries(said) }, "output", resolver.plan.label);
+    return { ...config, args: this.#arguments(resolver) };
   }
 
   #arguments({ plan, argumentOptions }: FieldResolver): Configs {
@@ -170,32 +176,56 @@ export class CodeFirst {
     this.#unfinished.push(() => {
       const parents = interfacesOf(type);
       for (const parent of parents) interfaces.push(this.#named(parent, "output", `An interface of ${name}`) as Any);
-      for (const source of [...parents, type]) this.#addFields(fields, source);
+      const properties = new Map<string, FieldRecord>();
+      for (const source of [...parents, type]) this.#addFields(fields, properties, source);
       for (const other of records?.object ? [] : implementers) {
         if (interfacesOf(other).includes(type)) this.#named(other, "output", name);
       }
     });
     const config = { name, description, fields: () => fields, interfaces: () => interfaces };
-    if (records?.object) return new GraphQLObjectType(config);
+    if (records?.object) return new GraphQLObjectType({ ...config, extensions: { bases: basesOf(type) } });
     return new GraphQLInterfaceType({ ...config, resolveType: typeResolver(resolveType) });
   }
 
-  #addFields(fields: Configs, type: Abstract): void {
+  #addFields(fields: Configs, properties: Map<string, FieldRecord>, type: Abstract): void {
+    const records = typeRecords.own(type);
+    const own = this.#fieldResolvers((records?.object ?? records?.interface)?.name);
     for (const [key, field] of fieldsOf(type)) {
       const config = this.#config(field, "output", `${type.name}.${String(key)}`);
       if (field.name) {
         config.resolve = (parent: Any, args: Any, context: Any, info: Any) =>
           defaultFieldResolver(parent, args, context, { ...info, fieldName: key });
       }
-      fields[field.name ?? String(key)] = config;
+      const name = field.name ?? String(key);
+      fields[name] = config;
+      properties.set(name, field);
+      if (argumentRecords.members(type).has(key) && !this.resolvers.some((each) => each.name === name)) {
+        this.#complain(
+          `${type.name}.${String(key)} has @Args, which only a resolver's methods can take.`,
+          `Move it to a @Resolver(() => ${type.name}), as a @ResolveField.`,
+        );
+      }
     }
-    const records = typeRecords.own(type);
-    const typeName = (records?.object ?? records?.interface)?.name;
-    for (const resolver of this.resolvers) {
-      const { kind, parentName, name } = resolver;
-      if (kind !== "field" || parentName !== typeName || name === "__resolveType") continue;
-      fields[name] = this.#resolvedField(resolver, fields[name]);
+    for (const base of basesOf(type).toReversed()) {
+      for (const resolver of this.#fieldResolvers(base.name)) {
+        const { name } = resolver;
+        if (properties.has(name)) fields[name] = { ...fields[name], args: this.#arguments(resolver) };
+        else if (base.isWhole) fields[name] = this.#resolvedField(resolver);
+      }
     }
+    for (const resolver of own) {
+      const property = properties.get(resolver.name);
+      const inherited = !property && !resolver.type && fields[resolver.name];
+      fields[resolver.name] = inherited
+        ? { ...inherited, args: this.#arguments(resolver) }
+        : this.#resolvedField(resolver, property);
+    }
+  }
+
+  #fieldResolvers(typeName: string | undefined): FieldResolver[] {
+    return this.resolvers.filter(
+      ({ kind, parentName, name }) => kind === "field" && parentName === typeName && name !== "__resolveType",
+    );
   }
 
   #union({ options: { name, description, types, resolveType } }: Union): GraphQLNamedType {
