@@ -33,7 +33,10 @@ export async function invoke(
     const rescue = filterFor(exception);
     if (!rescue) return { error: errorReply(exception) };
     try {
-      await pour(await rescue(context, exception), sink);
+      const answer = await rescue(context, exception);
+      // A filter that only logs must not turn a failure into a success, which RabbitMQ would acknowledge.
+      if (answer === undefined) return { error: errorReply(exception) };
+      await pour(answer, sink);
     } catch (error) {
       // A plain value from a filter is the answer that it chose; an Error may be its own bug.
       return { error: error && !(error instanceof Error) ? error : errorReply(error) };

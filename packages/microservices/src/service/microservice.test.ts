@@ -201,3 +201,21 @@ test("the docs explain every error code", async () => {
   const page = await Bun.file(new URL("../../../../docs/microservices.md", import.meta.url)).text();
   expect(ERROR_CODES.filter((code) => !page.includes(`| \`${code}\``))).toEqual([]);
 });
+
+test("a filter that returns nothing leaves the caller its error", async () => {
+  using _ = captureLogs();
+  @Catch()
+  class Reporter {
+    catch() {}
+  }
+  @Controller()
+  @UseFilters(Reporter)
+  class Payments {
+    @MessagePattern("pay") pay() {
+      throw new RpcException("Declined");
+    }
+  }
+  await using here = stage(tcp);
+  await here.serve(Payments);
+  expect(await failureOf(here.client().send("pay", 1))).toEqual({ status: "error", message: "Declined" });
+});
