@@ -15,6 +15,15 @@ async function open(store, options = {}) {
 }
 
 onEachBackend((store) => {
+  test("a number is a key or a tag as its text is, and an object is refused", async () => {
+    await using app = await open(store());
+    await app.cache.set(7, "Tom", { tags: [1] });
+    expect(await app.cache.get("7")).toBe("Tom");
+    await app.cache.invalidate("1");
+    expect(await app.cache.get(7)).toBeUndefined();
+    expect((await app.cache.get({ id: 7 }).catch((error) => error)).message).toContain("must be text");
+  });
+
   test("any value comes back as it went in", async () => {
     await using app = await open(store());
     const { pick, some } = seeded(21);
