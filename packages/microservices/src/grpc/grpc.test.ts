@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
-import { Controller, NotFoundException, UseGuards } from "@dwex/core";
+import { Controller, NotFoundException, UseGuards, UsePipes, ValidationPipe } from "@dwex/core";
 import { Metadata } from "@grpc/grpc-js";
-import { firstValueFrom, lastValueFrom, map, NEVER, range, reduce, toArray } from "rxjs";
+import { firstValueFrom, lastValueFrom, map, NEVER, Observable, range, reduce, toArray } from "rxjs";
 import * as v from "valibot";
 import { scratch } from "../../../../test/support/scratch.ts";
 import { freePort } from "../../../../test/support/services.ts";
@@ -145,4 +145,18 @@ test("a .proto file may have a byte-order mark and CRLF, and UTF-16 is named as 
   await using here = stage(grpc);
   expect(here.client({ protoPath: join(folder, "windows.proto") }).getService("Cats")).toHaveProperty("findOne");
   expect(() => here.client({ protoPath: join(folder, "wide.proto") })).toThrow("is saved as UTF-16");
+});
+
+test("a stream of requests passes a shared ValidationPipe untouched", async () => {
+  @Controller()
+  @UsePipes(new ValidationPipe({ transform: true, whitelist: true }))
+  class Cats {
+    @GrpcStreamMethod() sum(numbers: Observable<{ value: number }>) {
+      return numbers.pipe(reduce((sum, { value }) => ({ value: sum.value + value })));
+    }
+  }
+  await using here = stage(grpc);
+  await here.serve(Cats);
+  const numbers = range(1, 3).pipe(map((value) => ({ value })));
+  expect(await firstValueFrom(here.client().getService("Cats").sum(numbers))).toEqual({ value: 6 });
 });

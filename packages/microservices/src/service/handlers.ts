@@ -51,6 +51,7 @@ export function compileHandlers(
         const records = all.filter((record) => (record.transport ?? (isGrpc || transport)) === transport);
         if (records.length === 0) return [];
         const plan = withDefaults(planOf(key), enhancers);
+        const source = records.some(({ kind }) => kind === "grpc-stream") ? streamSource : messageSource;
         const compiled = compiler.compile(plan, { name: "rpc", source, streams: true, refusal, isolated });
         return records.map((record) => ({ ...record, ...compiled, label: plan.label }));
       });
@@ -90,7 +91,13 @@ function withDefaults(plan: HandlerPlan, shared: Enhancers): HandlerPlan {
   };
 }
 
-function source({ source: name, data: property }: ParameterRecord): Source | undefined {
+/** A shared pipe would take the Observable for a message, and hand over a copy that never emits. */
+function streamSource(parameter: ParameterRecord): Source | undefined {
+  const found = messageSource(parameter);
+  return found && parameter.pipes.length === 0 && !parameter.schema ? { read: found.read } : found;
+}
+
+function messageSource({ source: name, data: property }: ParameterRecord): Source | undefined {
   const index = POSITIONAL.indexOf(name);
   if (index !== 0) return index < 0 ? undefined : { read: ({ args }) => args[index] };
   if (property === undefined) return { type: "body", read: ({ args }) => args[0] };
