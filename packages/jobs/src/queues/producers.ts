@@ -26,8 +26,6 @@ export class Producers {
     const placed = { ...options, ...(await this.connections.open("producer", name, options)) };
     const { bull } = await loadPeers();
     if (kind === "queue") this.#optionsByQueue.set(name, options);
-    // Each producer listens on the connection that they share.
-    placed.connection.setMaxListeners?.(0);
     const producer = kind === "queue" ? new bull.Queue(name, placed) : new bull.FlowProducer(placed);
     this.#made.push(producer);
     (producer as Queue).on("error", logUnlessOutage);

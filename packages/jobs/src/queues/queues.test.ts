@@ -195,3 +195,23 @@ test.skipIf(!hasRedisServer)("while Redis is away adding a job is a 503, and the
   await app.close();
   expect(app.get(Mailer).log.at(-1)).toBe("destroyed");
 });
+
+test.skipIf(!url)("many queues share their connection without a warning of a leak", async () => {
+  const warnings = [];
+  const note = (warning) => warnings.push(warning.message);
+  process.on("warning", note);
+  try {
+    const queues = Array.from({ length: 15 }, (_, index) => ({ name: `queue${index}` }));
+    await using _ = await startApp({
+      imports: [
+        StoreModule.forRoot({ url, prefix: prefix() }),
+        BullModule.registerQueue(...queues),
+        BullModule.registerFlowProducer({ name: "flow" }),
+      ],
+    });
+    await new Promise(setImmediate);
+  } finally {
+    process.off("warning", note);
+  }
+  expect(warnings).toEqual([]);
+});
