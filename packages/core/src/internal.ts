@@ -11,7 +11,7 @@ export {
   parameterFrom,
   parameterRecords,
 } from "./decorators/parameter.ts";
-export { type MemberKey, parameterTypes, Records } from "./decorators/records.ts";
+export { type MemberKey, Records } from "./decorators/records.ts";
 export { tokenName } from "./decorators/token.ts";
 export { reportMistakes } from "./errors/dwex-error.ts";
 export { invalidOption } from "./errors/invalid-option.ts";
@@ -35,12 +35,13 @@ export { type Any, type AnyFunction, isObject, listOf, remember } from "./langua
 export { isCrossOrigin } from "./middleware/csrf.ts";
 export type { Source } from "./pipeline/arguments.ts";
 export { type CompiledHandler, PipelineCompiler, type Transport } from "./pipeline/compiler.ts";
-export { CallContext, type CallSite, type Step } from "./pipeline/context.ts";
+export { CallContext } from "./pipeline/context.ts";
 export { duplicateRoutes } from "./routes/duplicates.ts";
 export { type HandlerPlan, handlerPlans } from "./routes/handler-plan.ts";
-export { format, joinPaths, namesIn, parsePath, type Segment } from "./routes/pattern.ts";
+export { format, joinPaths, namesIn, parsePath } from "./routes/pattern.ts";
 export type { Route } from "./routes/table.ts";
 export { appliesTo, type Binding } from "./server/binding.ts";
 export { configuredBindings, inMiddlewareOrder } from "./server/consumer.ts";
 export { HttpHost, type PlainRoute, type ServeOptions } from "./server/http-host.ts";
-export { describeIssues, enforce, issuePath } from "./validation/schema.ts";
+export { endUpgraded, isUpgrade, type SocketEvents, shareSockets, upgrade } from "./server/sockets.ts";
+export { enforce } from "./validation/schema.ts";

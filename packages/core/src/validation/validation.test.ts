@@ -193,3 +193,16 @@ describe("class-validator DTOs", () => {
     expect([(await ask("/")).body, (await ask("/plain")).body]).toEqual([[{ name: "a" }], { name: "b" }]);
   });
 });
+
+test("one query value is a list of one where the schema wants a list", async () => {
+  const tags = v.array(v.picklist(["a", "b"]));
+  @Controller()
+  class Home {
+    @Get() list(@Query({ schema: v.object({ tags, q: v.string() }) }) all, @Query("tags", { schema: tags }) one) {
+      return [all, one];
+    }
+  }
+  const { ask } = await serve({ controllers: [Home] });
+  expect((await ask("/?tags=a&q=x")).body).toEqual([{ tags: ["a"], q: "x" }, ["a"]]);
+  expect([(await ask("/?tags=a&tags=b&q=x")).body[1], (await ask("/?tags=c&q=x")).status]).toEqual([["a", "b"], 400]);
+});

@@ -3,12 +3,15 @@ import {
   type Any,
   type HttpHost,
   isCrossOrigin,
+  isUpgrade,
   type Lifecycle,
   missingPeer,
   parseJson,
   RequestScope,
   type ServeOptions,
   settlesWithin,
+  shareSockets,
+  upgrade,
 } from "@dwex/core/internal";
 import type { ServerWebSocket, WebSocketHandler } from "bun";
 import { type ExecutionArgs, GraphQLError } from "graphql";
@@ -81,7 +84,7 @@ export class Sockets {
       method: "ALL",
       path,
       label: "GraphQL over WebSocket",
-      when: (req) => req.get("upgrade")?.toLowerCase() === "websocket",
+      when: isUpgrade,
       handle: (req) => this.#upgrade(req, path),
     });
     host.editServeOptions((options) => ({ ...options, websocket: this.#handler(options.websocket) }) as ServeOptions);
@@ -107,28 +110,17 @@ export class Sockets {
     ) {
       throw new BadRequestException(`The WebSocket subprotocol must be ${PROTOCOL}`);
     }
-    req.retain();
-    const data = new Client(this, req, withoutBody(req, path));
-    if (!req.server?.upgrade(req.received, { data, headers: { "sec-websocket-protocol": PROTOCOL } })) {
-      throw new BadRequestException("Not a valid WebSocket upgrade");
-    }
-    // Bun ignores this answer, but middleware is waiting for the request to end.
-    req.res.statusCode = 101;
-    req.res.end();
+    req.res.setHeader("sec-websocket-protocol", PROTOCOL);
+    upgrade(req, new Client(this, req, withoutBody(req, path)));
   }
 
-  /** A server has one handler for all its sockets, so those of gateways are passed on. */
   #handler(other: WebSocketHandler<Any> | undefined): WebSocketHandler<Any> {
-    const isOurs = ({ data }: ServerWebSocket<unknown>): boolean => data instanceof Client && data.owner === this;
-    return {
-      closeOnBackpressureLimit: true,
-      ...other,
-      open: (socket) => (isOurs(socket) ? this.#onOpen(socket) : other?.open?.(socket)),
-      message: (socket, message) =>
-        isOurs(socket) ? this.#onMessage(socket, message) : other?.message?.(socket, message),
-      close: (socket, code, reason) =>
-        isOurs(socket) ? this.#onClose(socket, code, reason) : other?.close?.(socket, code, reason),
-    };
+    const shared = shareSockets<Client>(other, (data) => data instanceof Client && data.owner === this, {
+      open: (socket) => this.#onOpen(socket),
+      message: (socket, message) => this.#onMessage(socket, message),
+      close: (socket, code, reason) => this.#onClose(socket, code, reason),
+    });
+    return { closeOnBackpressureLimit: true, ...shared };
   }
 
   #onOpen(socket: Socket): void {

@@ -1,9 +1,9 @@
-import { decodeText, isObject, parseJson } from "@dwex/core/internal";
+import { decodeText, isObject, isUpgrade, parseJson, upgrade } from "@dwex/core/internal";
 import type { Adapter, Mounting } from "../adapter.ts";
 import { Conversation, type Venue } from "../conversation.ts";
 import type { Endpoint } from "../endpoint.ts";
 import type { Settings } from "../options.ts";
-import { isUpgrade, refuseWhileClosing, serveSockets, upgrade } from "../serve.ts";
+import { refuseWhileClosing, serveSockets } from "../serve.ts";
 import { Rooms } from "./rooms.ts";
 import { WsServer } from "./ws-server.ts";
 import { WsSocket } from "./ws-socket.ts";

@@ -1,5 +1,5 @@
 import { type DwexRequest } from "@dwex/core";
-import { type Any, isObject, readBytes } from "@dwex/core/internal";
+import { type Any, endUpgraded, isObject, isUpgrade, readBytes } from "@dwex/core/internal";
 import type { WebSocketData } from "@socket.io/bun-engine";
 import type { Server, ServerOptions, Socket } from "socket.io";
 import type { Adapter, Mounting } from "../adapter.ts";
@@ -7,7 +7,7 @@ import { Conversation, type Venue } from "../conversation.ts";
 import type { Endpoint } from "../endpoint.ts";
 import { describe } from "../exceptions.ts";
 import { checkOrigin } from "../origin.ts";
-import { endUpgraded, isUpgrade, refuseWhileClosing, serveSockets } from "../serve.ts";
+import { refuseWhileClosing, serveSockets } from "../serve.ts";
 import { loadPeers, type Peers } from "./peers.ts";
 import { storeAdapter } from "./store-adapter.ts";
 
