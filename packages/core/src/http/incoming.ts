@@ -120,8 +120,8 @@ export abstract class Incoming extends Emitter {
   }
 
   /** @internal Bun forgets the URL, headers and address once it has answered, unless they were read before. */
-  retain(): this {
-    void [this.originalUrl, this.received.headers, this.socket];
+  retain(address = true): this {
+    void [this.originalUrl, this.received.headers, address && this.socket];
     return this;
   }
 

@@ -6,8 +6,6 @@ export class Peer extends Emitter {
   readonly remoteAddress: string | undefined;
   readonly remotePort: number | undefined;
   readonly remoteFamily: string | undefined;
-  readonly localPort: number | undefined;
-  readonly encrypted: boolean;
   readonly readable = true;
   readonly writable = true;
 
@@ -21,8 +19,15 @@ export class Peer extends Emitter {
     this.remoteAddress = address?.address;
     this.remotePort = address?.port;
     this.remoteFamily = address?.family;
-    this.localPort = server?.port;
-    this.encrypted = server ? server.protocol === "https" : request.url.startsWith("https:");
+  }
+
+  /** A getter, since Bun asks the kernel each time. */
+  get localPort(): number | undefined {
+    return this.server?.port;
+  }
+
+  get encrypted(): boolean {
+    return this.server ? this.server.protocol === "https" : this.request.url.startsWith("https:");
   }
 
   /** Bun has already turned Nagle's algorithm off. */

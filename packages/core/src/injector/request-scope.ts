@@ -21,9 +21,9 @@ export class RequestScope implements ContextId {
     private readonly watchForEnd?: (scope: RequestScope) => void,
   ) {}
 
-  /** The request, for a provider that may keep it past the answer. One that would forget by then is told not to. */
+  /** The request, told to stay readable past its answer. Its address is left out, since that takes a system call. */
   lendRequest(): unknown {
-    (this.request as { retain?: () => void } | undefined)?.retain?.();
+    (this.request as { retain?: (address: boolean) => void } | undefined)?.retain?.(false);
     return this.request;
   }
 

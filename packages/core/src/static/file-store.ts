@@ -1,4 +1,4 @@
-import type { Stats } from "node:fs";
+import { existsSync, type Stats } from "node:fs";
 import { contentTypeOf, isCompressible } from "../http/media-type.ts";
 import { ENCODINGS, type Encoding } from "../http/negotiation.ts";
 import { realPathWithin, statOf, versionOf } from "./disk.ts";
@@ -42,7 +42,8 @@ export class FileStore {
       entry.wasUsed = true;
       return entry.file;
     }
-    const stats = statOf(this.root + path);
+    // Every client-side route is a miss, and Bun answers that in half the time when asked only whether.
+    const stats = entry || existsSync(this.root + path) ? statOf(this.root + path) : undefined;
     if (stats?.isFile()) return this.#refresh(path, stats, entry);
     if (entry) this.#drop(path, entry);
     return stats?.isDirectory() ? "folder" : undefined;

@@ -48,7 +48,7 @@ class Tenant {
   readonly name: unknown;
 
   constructor(@Inject(REQUEST) request: DwexRequest) {
-    this.name = request.headers["x-tenant"];
+    this.name = request.get("x-tenant");
   }
 }
 
