@@ -44,4 +44,5 @@ export { appliesTo, type Binding } from "./server/binding.ts";
 export { configuredBindings, inMiddlewareOrder } from "./server/consumer.ts";
 export { HttpHost, type PlainRoute, type ServeOptions } from "./server/http-host.ts";
 export { endUpgraded, isUpgrade, type SocketEvents, shareSockets, upgrade } from "./server/sockets.ts";
+export { loadClassValidator } from "./validation/class-peers.ts";
 export { enforce } from "./validation/schema.ts";

@@ -5,7 +5,7 @@ import {
   PayloadTooLargeException,
   UnsupportedMediaTypeException,
 } from "../exceptions/status-exceptions.ts";
-import { decodeText, EncodingError } from "../language/text.ts";
+import { decodeText, EncodingError, percentDecodedBytes } from "../language/text.ts";
 import { isObject } from "../language/types.ts";
 import { readBytes } from "./body-bytes.ts";
 import { parseJson } from "./json-body.ts";
@@ -122,10 +122,9 @@ function unescapeField(field: string, charset: string | undefined): string {
   if (!field.includes("%")) return field;
   const isWide = charset?.startsWith("utf-16") === true;
   // In Shift_JIS and its kin a character's second byte may be written as a plain letter, so runs take those in.
-  return field.replace(/%[\da-f]{2}(?:%[\da-f]{2}|[ -~])*/gi, (run) => {
-    const bytes = run.replace(/%[\da-f]{2}/gi, (hex) => String.fromCharCode(Number.parseInt(hex.slice(1), 16)));
-    return decodeText(Buffer.from(bytes, "latin1"), isWide ? undefined : charset);
-  });
+  return field.replace(/%[\da-f]{2}(?:%[\da-f]{2}|[ -~])*/gi, (run) =>
+    decodeText(percentDecodedBytes(run), isWide ? undefined : charset),
+  );
 }
 
 async function parseMultipart(bytes: Uint8Array, type: string, mostKeys: number): Promise<Fields> {

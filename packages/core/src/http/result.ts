@@ -36,6 +36,11 @@ export function sendResult(res: DwexResponse, result: unknown): Eventual<void> {
   else res.json(result);
 }
 
+/** For a filter or a plain route, which may answer through `res` instead, now or later. */
+export function sendIfReturned(res: DwexResponse, result: unknown): Eventual<void> {
+  if (result !== undefined && result !== res && !res.headersSent) return sendResult(res, result);
+}
+
 function sendOpaque(res: DwexResponse, result: object): Eventual<void> {
   if (result instanceof Response) return res.endWith(result);
   if (result instanceof Blob) return sendBlob(res, result);

@@ -43,3 +43,12 @@ export function printable(text: string): string {
     character === "\n" ? "\\n" : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 }
+
+/** The bytes that percent-encoded text stands for. An escape that is malformed stays as it is written. */
+export function percentDecodedBytes(text: string): Buffer {
+  const bytes = Buffer.from(text).toString("latin1");
+  return Buffer.from(
+    bytes.replace(/%[\da-f]{2}/gi, (hex) => String.fromCharCode(Number.parseInt(hex.slice(1), 16))),
+    "latin1",
+  );
+}

@@ -1,3 +1,4 @@
+import { percentDecodedBytes } from "../language/text.ts";
 import { splitMixed } from "./capture.ts";
 import type { Segment } from "./pattern.ts";
 
@@ -61,10 +62,7 @@ export function decodeLeniently(text: string): string {
     return decodeURIComponent(text);
   } catch {
     // Byte by byte, so that the escapes which are well formed still count.
-    const bytes = Buffer.from(text)
-      .toString("latin1")
-      .replace(/%[\da-f]{2}/gi, (hex) => String.fromCharCode(Number.parseInt(hex.slice(1), 16)));
-    return Buffer.from(bytes, "latin1").toString();
+    return percentDecodedBytes(text).toString();
   }
 }
 

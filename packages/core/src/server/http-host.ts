@@ -3,7 +3,7 @@ import { failure, type Mistake, reportMistakes } from "../errors/dwex-error.ts";
 import type { ModuleNode } from "../graph/nodes.ts";
 import type { BodyNeeds } from "../http/body.ts";
 import type { DwexRequest } from "../http/request.ts";
-import { sendResult } from "../http/result.ts";
+import { sendIfReturned } from "../http/result.ts";
 import type { Traffic } from "../http/traffic.ts";
 import type { Container } from "../injector/container.ts";
 import { after } from "../language/eventual.ts";
@@ -148,10 +148,7 @@ function isBinding(layer: Binding | Mount): layer is Binding {
 }
 
 function plainEndpoints({ method, path, label, handle, when, body }: PlainRoute, fail: Failure): Endpoint[] {
-  const answer = (req: DwexRequest): unknown =>
-    after(handle(req), (result) => {
-      if (result !== undefined && result !== req.res && !req.res.headersSent) return sendResult(req.res, result);
-    });
+  const answer = (req: DwexRequest): unknown => after(handle(req), (result) => sendIfReturned(req.res, result));
   return parsePath(joinPaths(path)).map((pattern) => ({
     method,
     pattern,

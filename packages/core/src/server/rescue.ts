@@ -1,6 +1,6 @@
 import { sendException } from "../http/base-exception-filter.ts";
 import type { DwexRequest } from "../http/request.ts";
-import { sendResult } from "../http/result.ts";
+import { sendIfReturned } from "../http/result.ts";
 import { after } from "../language/eventual.ts";
 import { outcomeOf } from "../language/observable.ts";
 import type { CompiledHandler } from "../pipeline/compiler.ts";
@@ -22,9 +22,7 @@ export function rescuer({ site, filterFor }: Pick<CompiledHandler, "site" | "fil
     }
     res.discardEntity();
     const filter = (): unknown =>
-      after(outcomeOf(rescue(httpContext(site, req), error)), (result) => {
-        if (result !== undefined && result !== res && !res.headersSent) return sendResult(res, result);
-      });
+      after(outcomeOf(rescue(httpContext(site, req), error)), (result) => sendIfReturned(res, result));
     attempt(filter, req, lastResort);
   };
 }

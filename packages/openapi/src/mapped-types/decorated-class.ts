@@ -1,5 +1,5 @@
 import type { Abstract, Type } from "@dwex/core";
-import { type Any, missingPeer } from "@dwex/core/internal";
+import { type Any, loadClassValidator } from "@dwex/core/internal";
 import { propertyRecords } from "../decorators/property.ts";
 import { classProperties } from "../schemas/class-properties.ts";
 import { rulesOf, transformerStorage, validatorStorage } from "../schemas/class-validator.ts";
@@ -38,18 +38,10 @@ export function derivedClass(name: string, sources: readonly Abstract[], keeps: 
 export function makeOptional(type: Type, allowsNull: boolean): Type {
   for (const { options } of propertyRecords.members(type).values()) options.required = false;
   for (const key of new Set(rulesOf(type).map(({ propertyName }) => propertyName))) {
-    const { IsOptional, ValidateIf } = loadClassValidator();
+    const { IsOptional, ValidateIf } = loadClassValidator("PartialType() of a validated class");
     (allowsNull ? IsOptional() : ValidateIf((_, value) => value !== undefined))(type.prototype, key);
   }
   return type;
-}
-
-function loadClassValidator(): typeof import("class-validator") {
-  try {
-    return require("class-validator");
-  } catch (error) {
-    throw missingPeer("class-validator", "PartialType() of a validated class", error);
-  }
 }
 
 /** class-transformer has no public way to list what `@Type`, `@Transform`, `@Expose` and `@Exclude` recorded. */
