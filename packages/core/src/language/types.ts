@@ -32,3 +32,8 @@ export function remember<K, V>(
   }
   return value;
 }
+
+/** One property of what a client sent. An inherited one, such as `constructor`, is not the client's. */
+export function ownProperty(data: unknown, key: string): unknown {
+  return isObject(data) && Object.hasOwn(data, key) ? data[key] : undefined;
+}

@@ -1,6 +1,6 @@
 import type { ParameterRecord } from "../decorators/parameter.ts";
 import type { DwexRequest } from "../http/request.ts";
-import type { Any } from "../language/types.ts";
+import { ownProperty } from "../language/types.ts";
 import type { Source } from "../pipeline/arguments.ts";
 import type { Step } from "../pipeline/context.ts";
 
@@ -50,10 +50,6 @@ export function httpSource({ source, data }: ParameterRecord): Source | undefine
 
 function part(name: keyof DwexRequest, key?: string): Step {
   return ({ request }) => (key ? request[name]?.[key] : request[name]);
-}
-
-function ownProperty(body: Any, key: string): unknown {
-  return body !== undefined && body !== null && Object.hasOwn(body, key) ? body[key] : undefined;
 }
 
 function endSignal({ res }: DwexRequest): AbortSignal {
