@@ -1,4 +1,4 @@
-import { DwexError } from "@dwex/core";
+import { packageErrors } from "@dwex/core/internal";
 
 /** Every code that this package reports. `docs/data.md` explains each, and a test holds the two together. */
 export const ERROR_CODES = [
@@ -19,17 +19,4 @@ export const ERROR_CODES = [
   "DWEX_INVALID_RULES",
 ] as const;
 
-export function failure(
-  code: (typeof ERROR_CODES)[number],
-  what: string,
-  solution: string,
-  cause?: unknown,
-): DwexError {
-  return new DwexError(code, `${what}\n\nSolution: ${solution}`, cause === undefined ? {} : { cause });
-}
-
-/** What the database said, without the wrappers around it. */
-export function reasonOf(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
-  return error.cause instanceof Error ? reasonOf(error.cause) : error.message;
-}
+export const { failure } = packageErrors<(typeof ERROR_CODES)[number]>();

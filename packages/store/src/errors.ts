@@ -1,11 +1,10 @@
-import { ConflictException, DwexError, ServiceUnavailableException } from "@dwex/core";
+import { ConflictException, ServiceUnavailableException } from "@dwex/core";
+import { packageErrors } from "@dwex/core/internal";
 
 /** Every code that this package reports. `docs/store.md` explains each. */
 export const ERROR_CODES = ["DWEX_STORE_URL", "DWEX_STORE_UNREACHABLE", "DWEX_THROTTLER_UNKNOWN"] as const;
 
-export function failure(code: (typeof ERROR_CODES)[number], what: string, solution: string): DwexError {
-  return new DwexError(code, `${what}\n\nSolution: ${solution}`);
-}
+export const { failure, mistake } = packageErrors<(typeof ERROR_CODES)[number]>();
 
 /** Redis is down, silent or refusing. Left uncaught in a handler it is a 503; `cause` has the reason. */
 export class StoreUnavailableException extends ServiceUnavailableException {

@@ -1,5 +1,5 @@
 import { type CanActivate, type ExecutionContext, Inject, Injectable, Optional } from "@dwex/core";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 import { Gate } from "./gate.ts";
 
 /** What the decorators put on a class. It is made at the start, so an app without `AuthModule` never listens. */

@@ -1,6 +1,6 @@
 import { createParamDecorator } from "@dwex/core";
 import { enhancerRecords, invalidOption, isObject, type MemberKey, type PipedParameter } from "@dwex/core/internal";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 import { isSchemeSource, type SchemeSource } from "../schemes/scheme.ts";
 import { AuthGuard } from "./auth-guard.ts";
 import { callerOf } from "./caller.ts";

@@ -10,7 +10,7 @@ import {
   remember,
   reportMistakes,
 } from "@dwex/core/internal";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 import { type AuthScheme, isSchemeSource, makeScheme, type SchemeSource } from "../schemes/scheme.ts";
 import type { AuthModuleOptions } from "./options.ts";
 import { blankRequirements, type Requirements, requirementRecords, requirementsOf } from "./requirements.ts";

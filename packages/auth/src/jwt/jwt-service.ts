@@ -1,7 +1,7 @@
 import { Inject, Injectable, Optional } from "@dwex/core";
 import { type Any, type Eventual } from "@dwex/core/internal";
 import { compactVerify, errors, type JSONWebKeySet, type JWTHeaderParameters, type KeyInput, SignJWT } from "jose";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 import { type JwtAlgorithm, signNow, verifyNow } from "./algorithms.ts";
 import { checkClaims, claimRules, claimsFor } from "./claims.ts";
 import { type Compact, encodePart, parseCompact, signatureOf } from "./compact.ts";

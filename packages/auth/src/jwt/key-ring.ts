@@ -1,6 +1,6 @@
 import { after, type Eventual, listOf } from "@dwex/core/internal";
 import type { JWK } from "jose";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 import type { JwtAlgorithm } from "./algorithms.ts";
 import { assertAlgorithm, type Key, missingKey, readKey, readProvidedKey } from "./keys.ts";
 import { type JwtModuleOptions, JwtSecretRequestType, type JwtSignOptions, type JwtVerifyOptions } from "./options.ts";

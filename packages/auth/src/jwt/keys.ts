@@ -1,7 +1,7 @@
 import { createPrivateKey, createPublicKey, createSecretKey, KeyObject } from "node:crypto";
 import { decodeText, invalidOption, remember } from "@dwex/core/internal";
 import type { JWK } from "jose";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 import { ALGORITHMS, algorithmsOf, hashBits, type JwtAlgorithm } from "./algorithms.ts";
 
 /** A secret, or the text or bytes of a PEM file; with `passphrase` for an encrypted one. */

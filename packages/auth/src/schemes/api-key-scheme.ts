@@ -1,6 +1,6 @@
 import { UnauthorizedException } from "@dwex/core";
 import { invalidOption } from "@dwex/core/internal";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 import { type AuthScheme, isSomebody, type UserLoader } from "./scheme.ts";
 
 /** Options of `apiKeyScheme`: either `keys` or `loadUser`. */

@@ -1,5 +1,5 @@
 import { DwexError, type ModuleRef, type Type } from "@dwex/core";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 
 /** The app's one instance of a service. Of two, such as for access and refresh tokens, neither is a safe guess. */
 export function soleProvider<T>(providers: ModuleRef, type: Type<T>, scheme: string, moduleCall: string): T {

@@ -1,7 +1,7 @@
 import type { Mistake } from "@dwex/core";
 import { isObject, isSchema, namesIn, parsePath } from "@dwex/core/internal";
 import type { Endpoint } from "../contract.ts";
-import { mistake } from "./catalogue.ts";
+import { mistake } from "./errors.ts";
 import { PARTS } from "./request-input.ts";
 import { successStatus } from "./results.ts";
 import { shapeOf } from "./shape.ts";

@@ -1,7 +1,7 @@
 import { type DynamicModule, type Mistake, Module, type OnModuleInit } from "@dwex/core";
 import { format, HttpHost, invalidOption, isObject, parsePath, type Route, reportMistakes } from "@dwex/core/internal";
 import { type Contract, type Endpoint, isEndpoint } from "../contract.ts";
-import { mistake } from "./catalogue.ts";
+import { mistake } from "./errors.ts";
 import { implementations } from "./implement.ts";
 
 /** Holds an app to its contracts. */

@@ -1,4 +1,4 @@
-import { isObject, parseJson } from "@dwex/core/internal";
+import { isObject, ownProperty, parseJson } from "@dwex/core/internal";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { type Field, type Shape, shapeOf } from "./shape.ts";
 
@@ -23,7 +23,7 @@ export function fieldDecoder(
   return (fields, depth) => {
     const decoded = { ...fields };
     for (const { name, shapes, types, itemTypes, isRequired } of known) {
-      const given = Object.hasOwn(fields, name) ? fields[name] : undefined;
+      const given = ownProperty(fields, name);
       const decode = (text: unknown, wanted: ReadonlySet<string>): unknown =>
         typeof text === "string" ? fromText(text, wanted, shapes, depth) : text;
       const decodeItem = (text: unknown): unknown =>

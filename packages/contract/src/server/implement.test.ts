@@ -14,7 +14,7 @@ import {
 } from "@dwex/core";
 import * as v from "valibot";
 import { createApp, serve } from "../../test/serve.ts";
-import { ERROR_CODES } from "./catalogue.ts";
+import { ERROR_CODES } from "./errors.ts";
 
 const Cat = v.object({ id: v.number(), name: v.string() });
 const create = {

@@ -10,8 +10,8 @@ import {
 } from "@dwex/core";
 import { type MemberKey, parameterRecords, parseSize, Records, reportMistakes } from "@dwex/core/internal";
 import type { Endpoint } from "../contract.ts";
-import { mistake } from "./catalogue.ts";
 import { endpointMistakes } from "./check-endpoint.ts";
+import { failure } from "./errors.ts";
 import type { Handler } from "./handler-types.ts";
 import { inputReader, inputSchema, PARTS } from "./request-input.ts";
 import { mediaTypeOf, noBody, sentAsJson, successStatus } from "./results.ts";
@@ -36,7 +36,7 @@ export function Implement<E extends Endpoint>(
     if (parameterRecords.own(owner, key)?.some(({ index }) => index === 0)) {
       const problem = `The first parameter of ${label} is its endpoint's input, but another decorator also fills it.`;
       const solution = "Put decorated parameters after the input, and use one @Implement on a method.";
-      reportMistakes([mistake("DWEX_CONTRACT_HANDLER", problem, solution)]);
+      throw failure("DWEX_CONTRACT_HANDLER", problem, solution);
     }
     record.endpoint = endpoint;
     recordInput(endpoint, parseSize(options.uploadLimit ?? "10mb", "uploadLimit"), owner, key);

@@ -1,9 +1,9 @@
 import { DwexError, Logger } from "@dwex/core";
-import { type Any, invalidOption } from "@dwex/core/internal";
+import { type Any, invalidOption, reasonOf } from "@dwex/core/internal";
 import { DIALECT_NAMES, type Driver } from "../drivers/driver.ts";
 import { PostgresDriver } from "../drivers/postgres.ts";
 import { SqliteDriver } from "../drivers/sqlite.ts";
-import { failure, reasonOf } from "../errors.ts";
+import { failure } from "../errors.ts";
 import type { DataModuleOptions } from "./options.ts";
 import type { Target } from "./target.ts";
 

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { shippedPath } from "@dwex/core";
-import { type Any, decodeText } from "@dwex/core/internal";
+import { type Any, decodeText, reasonOf } from "@dwex/core/internal";
 import { DIALECT_NAMES, type Dialect } from "../drivers/driver.ts";
-import { failure, reasonOf } from "../errors.ts";
+import { failure } from "../errors.ts";
 
 export interface Migration {
   readonly file: string;

@@ -1,8 +1,9 @@
 import { basename } from "node:path";
 import { Logger } from "@dwex/core";
+import { reasonOf } from "@dwex/core/internal";
 import type { Transactions } from "../connection/transactions.ts";
 import type { Dialect } from "../drivers/driver.ts";
-import { failure, reasonOf } from "../errors.ts";
+import { failure } from "../errors.ts";
 import type { Migration } from "./folder.ts";
 import type { Ledger } from "./ledger.ts";
 

@@ -14,7 +14,7 @@ import { IsEmail, IsIn, IsInt, IsOptional, IsString, Length, Min, ValidateNested
 import * as v from "valibot";
 import { describeApp, json, ref } from "../../test/describe-app.ts";
 import { controllers } from "../../test/nest-style.ts";
-import { ERROR_CODES } from "../catalogue.ts";
+import { ERROR_CODES } from "../errors.ts";
 
 const described = () => describeApp(controllers, { builder: new DocumentBuilder().addBearerAuth().addBasicAuth() });
 

@@ -1,9 +1,9 @@
 import { type DwexApplicationContext, type Mistake, type Type, VersioningType } from "@dwex/core";
 import { HttpHost, type Route, reportMistakes } from "@dwex/core/internal";
-import { warn } from "../catalogue.ts";
 import { type Subject, subjectOf } from "../decorators/notes.ts";
 import type { Model } from "../decorators/type-options.ts";
 import type { DocumentConfig } from "../document-builder.ts";
+import { warn } from "../errors.ts";
 import { Components } from "../schemas/components.ts";
 import { Describer } from "../schemas/describer.ts";
 import { asJson, type StandardSchemaConverter } from "../schemas/standard.ts";

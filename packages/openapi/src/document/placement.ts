@@ -1,6 +1,6 @@
 import { format, namesIn, type Route } from "@dwex/core/internal";
-import { warn } from "../catalogue.ts";
 import type { Subject } from "../decorators/notes.ts";
+import { warn } from "../errors.ts";
 
 /** Where a route stands in the document. */
 export interface Placement {

@@ -1,5 +1,5 @@
 import { isObject } from "@dwex/core/internal";
-import { warn } from "../catalogue.ts";
+import { warn } from "../errors.ts";
 import type { OpenAPIObject, OperationObject } from "../specification.ts";
 
 /** Warns of each schema and security scheme that the document names and does not hold. */

@@ -1,7 +1,7 @@
 import { type Abstract, Dto, type Type } from "@dwex/core";
 import { type Any, missingPeer } from "@dwex/core/internal";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 import { layersOf } from "../schemas/standard.ts";
 
 type Operation = "partial" | "pick" | "omit";

@@ -1,6 +1,6 @@
 import type { Abstract, Type } from "@dwex/core";
 import { isSchema } from "@dwex/core/internal";
-import { failure } from "../catalogue.ts";
+import { failure } from "../errors.ts";
 import { derivedClass, makeOptional } from "./decorated-class.ts";
 import { derivedDto } from "./dto-class.ts";
 

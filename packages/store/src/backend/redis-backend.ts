@@ -1,4 +1,4 @@
-import type { Any } from "@dwex/core/internal";
+import { type Any, reasonOf } from "@dwex/core/internal";
 import type { RedisClient, TLSOptions } from "bun";
 import { failure, unlessUnavailable } from "../errors.ts";
 import { Backend, type Key, type Listener, type Rate, type Tally } from "./backend.ts";
@@ -47,7 +47,7 @@ export class RedisBackend extends Backend {
       this.onApplicationShutdown();
       throw failure(
         "DWEX_STORE_UNREACHABLE",
-        `StoreModule could not use Redis at ${this.#address}: ${((error as Error).cause as Error).message}`,
+        `StoreModule could not use Redis at ${this.#address}: ${reasonOf(error)}`,
         "Start Redis, mend the url of StoreModule.forRoot(), or leave it out to keep the store in memory.",
       );
     }

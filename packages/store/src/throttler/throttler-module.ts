@@ -2,7 +2,7 @@ import { type ConfigurableModuleAsyncOptions, type DynamicModule, Module, type P
 import { asyncOptionsProviders, Container, classOf, invalidOption, nodesOf, reportMistakes } from "@dwex/core/internal";
 import { Backend } from "../backend/backend.ts";
 import { milliseconds } from "../duration.ts";
-import { failure } from "../errors.ts";
+import { mistake } from "../errors.ts";
 import { OVERRIDES, THROTTLER_OPTIONS, type ThrottlerModuleOptions, type ThrottlerSettings } from "./options.ts";
 import { checkedLimit } from "./throttler-guard.ts";
 import { ThrottlerStorage } from "./throttler-storage.ts";
@@ -83,7 +83,7 @@ function refuseUnknownNames(names: ReadonlySet<string>, { graph }: Container): v
         .map((key) => key.slice(OVERRIDES.length))
         .filter((name) => !names.has(name))
         .map((name) =>
-          failure(
+          mistake(
             "DWEX_THROTTLER_UNKNOWN",
             `@Throttle on ${label} names the throttler "${name}", which ThrottlerModule does not have.`,
             `Use one of ${[...names].join(", ")}, or add { name: "${name}", ttl, limit } to ThrottlerModule.forRoot().`,

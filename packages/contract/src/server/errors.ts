@@ -1,4 +1,4 @@
-import type { Mistake } from "@dwex/core";
+import { packageErrors } from "@dwex/core/internal";
 
 /** Every code that this package reports. `docs/contract.md` explains each. */
 export const ERROR_CODES = [
@@ -8,6 +8,4 @@ export const ERROR_CODES = [
   "DWEX_CONTRACT_MISROUTED",
 ] as const;
 
-export function mistake(code: (typeof ERROR_CODES)[number], problem: string, solution: string): Mistake {
-  return { code, message: `${problem}\n\nSolution: ${solution}` };
-}
+export const { failure, mistake } = packageErrors<(typeof ERROR_CODES)[number]>();

@@ -1,4 +1,4 @@
-import { DwexError } from "@dwex/core";
+import { packageErrors } from "@dwex/core/internal";
 
 /** Every code that this package reports. `docs/auth.md` explains each, and a test holds the two together. */
 export const ERROR_CODES = [
@@ -11,6 +11,4 @@ export const ERROR_CODES = [
   "DWEX_AUTH_CONFLICT",
 ] as const;
 
-export function failure(code: (typeof ERROR_CODES)[number], problem: string, solution: string): DwexError {
-  return new DwexError(code, `${problem}\n\nSolution: ${solution}`);
-}
+export const { failure } = packageErrors<(typeof ERROR_CODES)[number]>();

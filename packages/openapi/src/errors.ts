@@ -1,4 +1,5 @@
-import { DwexError, Logger } from "@dwex/core";
+import { Logger } from "@dwex/core";
+import { packageErrors } from "@dwex/core/internal";
 
 /** Every code that this package reports. `docs/openapi.md` explains each. */
 export const ERROR_CODES = [
@@ -12,9 +13,7 @@ type Code = (typeof ERROR_CODES)[number];
 
 const logger = new Logger("OpenApi");
 
-export function failure(code: Code, problem: string, solution: string): DwexError {
-  return new DwexError(code, `${problem}\n\nSolution: ${solution}`);
-}
+export const { failure } = packageErrors<Code>();
 
 /** A gap in the document is no reason to stop an app that works. */
 export function warn(code: Code, problem: string, solution: string): void {
