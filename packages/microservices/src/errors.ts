@@ -1,4 +1,5 @@
-import { DwexError, type Mistake } from "@dwex/core";
+import type { DwexError } from "@dwex/core";
+import { packageErrors } from "@dwex/core/internal";
 
 /** Every code that this package reports. `docs/microservices.md` explains each. */
 export const ERROR_CODES = [
@@ -12,15 +13,7 @@ export const ERROR_CODES = [
   "DWEX_WRONG_STATE",
 ] as const;
 
-type Code = (typeof ERROR_CODES)[number];
-
-export function mistake(code: Code, what: string, solution: string): Mistake {
-  return { code, message: `${what}\n\nSolution: ${solution}` };
-}
-
-export function failure(code: Code, what: string, solution: string, cause?: unknown): DwexError {
-  return new DwexError(code, mistake(code, what, solution).message, cause === undefined ? {} : { cause });
-}
+export const { failure, mistake } = packageErrors<(typeof ERROR_CODES)[number]>();
 
 export function listenFailure(address: string, cause: unknown): DwexError {
   const { code, message } = cause as NodeJS.ErrnoException;
@@ -32,10 +25,4 @@ export function listenFailure(address: string, cause: unknown): DwexError {
         "Check that the address is this machine's, and the TLS options.",
         cause,
       );
-}
-
-/** A refused connection to a name with two addresses is an `AggregateError`, whose own message is empty. */
-export function reasonOf(error: unknown): string {
-  if (error instanceof AggregateError && error.errors.length > 0) return reasonOf(error.errors[0]);
-  return error instanceof Error ? error.message || error.name : String(error);
 }

@@ -1,5 +1,11 @@
 export { ClientProxy } from "./client/client-proxy.ts";
-export { ClientProxyFactory, ClientsModule, type ClientsModuleOptionsFactory } from "./client/clients-module.ts";
+export {
+  ClientProxyFactory,
+  ClientsModule,
+  type ClientsModuleAsyncOptions,
+  type ClientsModuleOptions,
+  type ClientsModuleOptionsFactory,
+} from "./client/clients-module.ts";
 export { ClientGrpc } from "./grpc/client.ts";
 export {
   type Deserializer,
@@ -29,5 +35,6 @@ export {
   DwexMicroservice,
 } from "./service/microservice.ts";
 export { BaseRpcExceptionFilter, RpcException } from "./service/rpc-exception.ts";
+export type { ConnectionStatus } from "./wire/connection.ts";
 export { BaseRpcContext, MqttContext, NatsContext, RedisContext, RmqContext, TcpContext } from "./wire/contexts.ts";
 export { MqttRecordBuilder, NatsRecordBuilder, RmqRecordBuilder } from "./wire/records.ts";

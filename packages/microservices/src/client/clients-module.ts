@@ -30,15 +30,23 @@ type AsyncClient = ConfigurableModuleAsyncOptions<MicroserviceOptions, "createCl
   extraProviders?: Provider[];
 };
 
+/** The clients of `ClientsModule.register`. */
+export type ClientsModuleOptions = Clients<MicroserviceOptions>;
+
+/** The clients of `ClientsModule.registerAsync`. */
+export type ClientsModuleAsyncOptions = Clients<AsyncClient>;
+
 /** Provides clients by name, and closes them with the app. */
 export class ClientsModule {
-  static register(given: Clients<MicroserviceOptions>): DynamicModule {
+  /** Each client is injected by its `name`. */
+  static register(given: ClientsModuleOptions): DynamicModule {
     return moduleOf(given, (settings) => [
       { provide: settings.name, useFactory: () => ClientProxyFactory.create(settings) },
     ]);
   }
 
-  static registerAsync(given: Clients<AsyncClient>): DynamicModule {
+  /** The same, with options that come from other providers. */
+  static registerAsync(given: ClientsModuleAsyncOptions): DynamicModule {
     const module = moduleOf(given, (client) => {
       const options = Symbol(`${String(client.name)} options`);
       return [

@@ -1,5 +1,5 @@
 import { BadGatewayException, GatewayTimeoutException, Logger, ServiceUnavailableException } from "@dwex/core";
-import { printable } from "@dwex/core/internal";
+import { printable, reasonOf } from "@dwex/core/internal";
 import {
   identity,
   lastValueFrom,
@@ -10,11 +10,11 @@ import {
   throwError,
   timeout,
 } from "rxjs";
-import { failure, reasonOf } from "../errors.ts";
+import { failure } from "../errors.ts";
 import type { Limits } from "../options.ts";
 import { Connection, type ConnectionStatus } from "../wire/connection.ts";
 import type { Caller, ClientLink, Outgoing, Wire } from "../wire/link.ts";
-import { type Body, decode, encode, isReply, type Reply, trailingId } from "../wire/packet.ts";
+import { type Body, decode, encode, type Reply, replyOf, trailingId } from "../wire/packet.ts";
 import { type Pattern, routeOf } from "../wire/pattern.ts";
 import { recordOf } from "../wire/records.ts";
 import { ClientProxy, type DispatchHook } from "./client-proxy.ts";
@@ -57,7 +57,7 @@ export class MessageClient extends ClientProxy implements Caller {
           outcome.complete();
         },
         (error) => {
-          const reason = reasonOf(error.cause ?? error);
+          const reason = reasonOf(error);
           if (!outcome.observed) logger.error(printable(`The event ${routeOf(pattern)} was not sent: ${reason}`));
           outcome.error(error);
         },
@@ -106,8 +106,7 @@ export class MessageClient extends ClientProxy implements Caller {
       this.#waiting.get(id)?.error(new BadGatewayException("The service's answer could not be read", { cause }));
       return;
     }
-    // A service that is neither NestJS nor Dwex answers with the bare value.
-    const reply: Reply = isReply(value) ? value : { response: value, isDisposed: true };
+    const reply = replyOf(value, id);
     const subscriber = this.#waiting.get(id ?? reply.id);
     if (reply.err) subscriber?.error(reply.err);
     else if (reply.response !== undefined || !reply.isDisposed) subscriber?.next(reply.response);

@@ -10,6 +10,7 @@ export class ClientGrpc {
   readonly #grpc = loadGrpc();
   readonly #services: readonly Service[];
   readonly #clients = new Map<Service, Client>();
+  #isClosed = false;
 
   /** @internal */
   constructor(
@@ -36,12 +37,15 @@ export class ClientGrpc {
     const { url = DEFAULT_URL, credentials = this.#grpc.credentials.createInsecure() } = this.options;
     return remember(this.#clients, service, () => {
       const ServiceClient = this.#grpc.makeGenericClientConstructor(service.methods, name);
-      return new ServiceClient(url, credentials, channelOptions(this.options, this.limits));
+      const client = new ServiceClient(url, credentials, channelOptions(this.options, this.limits));
+      if (this.#isClosed) client.close();
+      return client;
     }) as T;
   }
 
   /** Disconnects for good. Calls that have begun are finished first. */
   close(): void {
+    this.#isClosed = true;
     for (const client of this.#clients.values()) client.close();
   }
 

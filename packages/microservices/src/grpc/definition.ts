@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
-import { invalidOption, listOf, missingPeer } from "@dwex/core/internal";
+import { invalidOption, listOf, missingPeer, reasonOf } from "@dwex/core/internal";
 import type { ChannelOptions, ServiceDefinition } from "@grpc/grpc-js";
 import type { PackageDefinition } from "@grpc/proto-loader";
-import { failure, reasonOf } from "../errors.ts";
+import { failure } from "../errors.ts";
 import type { GrpcOptions, Limits } from "../options.ts";
 
 type Options = GrpcOptions["options"];
@@ -54,6 +54,17 @@ export function readServices(options: Options | undefined): { definition: Packag
 
 function readProto({ protoPath, loader }: Options): PackageDefinition {
   if (!protoPath) throw invalidOption("protoPath", protoPath, "the path of a .proto file, or a packageDefinition");
+  const definition = load(protoPath, loader);
+  // The loader replaces bytes that are not UTF-8. In a comment that does no harm, but a default reaches messages.
+  const [garbled] =
+    Object.entries(definition).find(
+      ([, entry]) => "format" in entry && JSON.stringify(entry.type).includes("\uFFFD"),
+    ) ?? [];
+  if (garbled === undefined) return definition;
+  throw failure("DWEX_INVALID_PROTO", `${garbled} has text that is not valid UTF-8.`, "Save its .proto file as UTF-8.");
+}
+
+function load(protoPath: string | string[], loader: object | undefined): PackageDefinition {
   const { loadSync } = loadLoader();
   try {
     return loadSync(protoPath, loader);

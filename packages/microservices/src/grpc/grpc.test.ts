@@ -9,7 +9,7 @@ import { freePort } from "../../../../test/support/services.ts";
 import { until } from "../../../../test/support/until.ts";
 import { failureOf, stage } from "../../test/stage.ts";
 import { captureLogs } from "../../test/transports.ts";
-import { GrpcMethod, GrpcStreamMethod, MessagePattern, Payload, Transport } from "../index.ts";
+import { GrpcMethod, GrpcStreamMethod, MessagePattern, Payload, RpcException, Transport } from "../index.ts";
 
 const protoPath = join(import.meta.dir, "../../test/cats.proto");
 const grpc = {
@@ -159,4 +159,39 @@ test("a stream of requests passes a shared ValidationPipe untouched", async () =
   await here.serve(Cats);
   const numbers = range(1, 3).pipe(map((value) => ({ value })));
   expect(await firstValueFrom(here.client().getService("Cats").sum(numbers))).toEqual({ value: 6 });
+});
+
+test("a legacy code page is refused where it would garble a default, and not for a comment", async () => {
+  const proto = (comment, name) =>
+    Buffer.from(
+      `// ${comment}\nsyntax = "proto2"; package zoo; service Cats { rpc FindOne (Cat) returns (Cat); }
+      message Cat { optional string name = 1 [default = "${name}"]; }`,
+      "latin1",
+    );
+  const folder = scratch({ "comment.proto": proto("déjà", "Tom"), "default.proto": proto("Cats", "Señor") });
+  await using here = stage(grpc);
+  expect(here.client({ protoPath: join(folder, "comment.proto") }).getService("Cats")).toHaveProperty("findOne");
+  expect(() => here.client({ protoPath: join(folder, "default.proto") })).toThrow("zoo.Cat has text that is not");
+});
+
+test("a response that does not fit its type is logged, and any error's message is sent", async () => {
+  using logs = captureLogs();
+  const message = Object.assign(Object.create(null), { id: 1n });
+  await using here = stage(grpc);
+  await here.serve(finding((id) => (id ? Promise.reject(new RpcException({ code: 5, message })) : { name: message })));
+  const cats = here.client().getService("Cats");
+  expect(await failureOf(cats.findOne({}))).toMatchObject({ code: 13 });
+  expect(logs.has("Cats.findOne gave what is not a response of /zoo.Cats/FindOne")).toBe(true);
+  expect(await failureOf(cats.findOne({ value: 1 }))).toMatchObject({
+    code: 5,
+    details: expect.stringContaining("1n"),
+  });
+});
+
+test("a closed client stays closed, for a service that it had not used too", async () => {
+  await using here = stage(grpc);
+  await here.serve(finding(() => ({ name: "Tom" })));
+  const client = here.client();
+  client.close();
+  expect((await failureOf(client.getService("Cats").findOne({}))).message).toContain("shut down");
 });

@@ -1,5 +1,5 @@
-import type { Mistake } from "@dwex/core";
-import { type Any, settlesWithin } from "@dwex/core/internal";
+import { Logger, type Mistake } from "@dwex/core";
+import { type Any, reasonOf, settlesWithin } from "@dwex/core/internal";
 import type { MethodDefinition, ServerDuplexStream, StatusObject, sendUnaryData } from "@grpc/grpc-js";
 import { fromEvent, Observable } from "rxjs";
 import { listenFailure, mistake } from "../errors.ts";
@@ -12,6 +12,8 @@ import { BUSY, SHUTDOWN, type Workload } from "../service/workload.ts";
 import type { ServiceLink } from "../wire/link.ts";
 import { channelOptions, DEFAULT_URL, loadGrpc, readServices, type Service } from "./definition.ts";
 import { GrpcCode, statusOf } from "./status.ts";
+
+const logger = new Logger("Microservice");
 
 type Method = MethodDefinition<unknown, unknown>;
 /** Any of the four kinds of call. Those with one response come with a callback. */
@@ -35,7 +37,7 @@ export function grpcService(
       for (const [method, handler] of bound) {
         const serve = (call: Call, callback?: sendUnaryData<unknown>): Promise<void> =>
           answer(handler, method, workload, call, callback);
-        server.addService({ method }, { method: serve as Any });
+        server.addService({ method: withLoggedEncoding(method, handler) }, { method: serve as Any });
       }
       const port = await new Promise<number>((resolve, reject) => {
         server.bindAsync(url, credentials, (error, bound) => (error ? reject(error) : resolve(bound)));
@@ -58,6 +60,19 @@ export function grpcService(
       };
     };
   };
+}
+
+/** The driver fails a call whose response does not fit its message type, and tells nobody why. */
+function withLoggedEncoding(method: Method, { label }: Handler): Method {
+  const responseSerialize = (response: unknown): Buffer => {
+    try {
+      return method.responseSerialize(response);
+    } catch (error) {
+      logger.error(`${label} gave what is not a response of ${method.path}: ${reasonOf(error)}`);
+      throw error;
+    }
+  };
+  return { ...method, responseSerialize };
 }
 
 function bind(handlers: readonly Handler[], services: readonly Service[], mistakes: Mistake[]): Map<Method, Handler> {

@@ -30,7 +30,9 @@ export function statusOf(error: unknown): Partial<StatusObject> {
   return {
     code: isCode ? (code as number) : (BY_HTTP_STATUS[statusCode as number] ?? GrpcCode.UNKNOWN),
     // It travels in a header, and a peer drops the whole connection over one that is too long.
-    details: [message ?? "Error"].flat().join("; ").slice(0, 1000).toWellFormed(),
+    details: [message ?? "Error"].flat().map(textOf).join("; ").slice(0, 1000).toWellFormed(),
     ...(isObject(metadata) && "toHttp2Headers" in metadata && { metadata: metadata as never }),
   };
 }
+
+const textOf = (part: unknown): string => (typeof part === "string" ? part : Bun.inspect(part, { compact: true }));

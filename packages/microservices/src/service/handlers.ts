@@ -6,8 +6,8 @@ import {
   type Enhancers,
   type HandlerPlan,
   handlerPlans,
-  isObject,
   isSchema,
+  ownProperty,
   type ParameterRecord,
   type Source,
 } from "@dwex/core/internal";
@@ -101,8 +101,5 @@ function messageSource({ source: name, data: property }: ParameterRecord): Sourc
   const index = POSITIONAL.indexOf(name);
   if (index !== 0) return index < 0 ? undefined : { read: ({ args }) => args[index] };
   if (property === undefined) return { type: "body", read: ({ args }) => args[0] };
-  return {
-    type: "body",
-    read: ({ args: [data] }) => (isObject(data) && Object.hasOwn(data, property) ? data[property] : undefined),
-  };
+  return { type: "body", read: ({ args }) => ownProperty(args[0], property) };
 }

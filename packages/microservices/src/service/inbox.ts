@@ -1,6 +1,5 @@
 import { BadRequestException, HttpException, Logger, ServiceUnavailableException } from "@dwex/core";
-import { isObject, printable } from "@dwex/core/internal";
-import { reasonOf } from "../errors.ts";
+import { isObject, printable, reasonOf } from "@dwex/core/internal";
 import type { Deserializer, Limits } from "../options.ts";
 import type { Delivery, Outcome, Receiver } from "../wire/link.ts";
 import { decode, isEnvelope, isId, isReply, type Packet, trailingId } from "../wire/packet.ts";
@@ -77,8 +76,12 @@ export class Inbox {
   #read({ body, channel }: Delivery): Packet | undefined {
     const { deserializer } = this;
     const value = decode(body, this.limits.maxMessageSize, channel !== undefined || deserializer !== undefined);
-    if (channel !== undefined && isOverheard(value)) return undefined;
+    if (channel !== undefined && isReply(value) && "id" in value) return undefined;
     const packet = deserializer?.deserialize(value, { channel }) ?? (isEnvelope(value) ? value : { data: value });
+    if (packet instanceof Promise) {
+      packet.catch(() => undefined);
+      throw new Error("The deserializer gave a promise. Make its deserialize() synchronous.");
+    }
     if (channel === undefined && (!isObject(packet) || packet.pattern == null)) {
       throw new BadRequestException("The message has no pattern");
     }
@@ -103,10 +106,6 @@ export class Inbox {
     return "refused";
   }
 }
-
-/** A device's `{ "id": 7, "status": "on" }` has a reply's keys too, so more is asked than that. */
-const isOverheard = (value: unknown): boolean =>
-  isReply(value) && "id" in value && ("response" in value || "err" in value || "isDisposed" in value);
 
 const unreadable = (): Error => new BadRequestException("The message could not be read");
 

@@ -17,10 +17,11 @@ import {
   type Enhancers,
   invalidOption,
   type RootModule,
+  reasonOf,
   reportMistakes,
 } from "@dwex/core/internal";
 import type { Observable } from "rxjs";
-import { failure, reasonOf } from "../errors.ts";
+import { failure } from "../errors.ts";
 import { grpcService } from "../grpc/service.ts";
 import { type Limits, limitsOf, type MicroserviceOptions, Transport } from "../options.ts";
 import { wireFor } from "../transports/choose.ts";
@@ -65,6 +66,10 @@ export class DwexMicroservice extends DwexApplicationContext {
     super((app as DwexMicroservice).assembly);
     const settings =
       "useFactory" in given ? given.useFactory(...(given.inject ?? []).map((token) => app.get(token))) : given;
+    // A promise has no transport, and would start a TCP service on the default port.
+    if (settings instanceof Promise) {
+      throw invalidOption("A service's useFactory", "async", "a synchronous one, and inject a provider that waits");
+    }
     const limits = limitsOf(settings);
     const workload = new Workload(limits);
     this.#transport = settings.transport ?? Transport.TCP;
@@ -106,7 +111,7 @@ export class DwexMicroservice extends DwexApplicationContext {
     return this.#connection.unwrap();
   }
 
-  /** Guards every handler of this service. To inject into the guard, provide `APP_GUARD` instead. */
+  /** Guards every handler of this service. */
   useGlobalGuards(...guards: CanActivate[]): this {
     return this.#useGlobal("guards", guards);
   }

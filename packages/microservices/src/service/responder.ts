@@ -1,5 +1,5 @@
 import { Logger, ServiceUnavailableException } from "@dwex/core";
-import { reasonOf } from "../errors.ts";
+import { reasonOf } from "@dwex/core/internal";
 import type { Limits } from "../options.ts";
 import type { Delivery } from "../wire/link.ts";
 import { encode, type Reply } from "../wire/packet.ts";

@@ -163,14 +163,13 @@ describe.skipIf(nats.isMissing)("NATS", () => {
   test("a service that is neither Dwex nor NestJS may answer with a bare value", async () => {
     await using here = stage(nats);
     const [id, other] = [unique(), await connectNats(here.options())];
-    other.subscribe(id, { callback: (_, message) => message.respond('{"id":7,"name":"Tom"}') });
+    await using _ = { [Symbol.asyncDispose]: () => other.close() };
+    other.subscribe(id, { callback: (_, message) => message.respond(JSON.stringify(message.json().data)) });
     await other.flush();
-    expect(
-      await here
-        .client()
-        .ask(id, 1)
-        .finally(() => other.close()),
-    ).toEqual({ id: 7, name: "Tom" });
+    const client = here.client();
+    for (const value of [{ id: 7, name: "Tom" }, { id: 7 }, { status: "ok" }, { id: "a", status: "on" }]) {
+      expect(await client.ask(id, value)).toEqual(value);
+    }
   });
 
   test("past maxConcurrentMessages, a request is refused at once", async () => {

@@ -74,11 +74,15 @@ for (const transport of TRANSPORTS) {
         throwError(() => new RpcException("Broke")),
       );
       await here.serve(
-        answering((kind) => ({ rx: of(1, 2, 3), generator: count(), broken, nothing: undefined })[kind]),
+        answering(
+          (kind) =>
+            ({ rx: of(1, 2, 3), gap: of(1, undefined, 3), generator: count(), broken, nothing: undefined })[kind],
+        ),
       );
       const client = here.client();
       const all = (kind) => lastValueFrom(client.send(id, kind).pipe(toArray()));
       expect([await all("rx"), await all("generator"), await all("nothing")]).toEqual([[1, 2, 3], [1, 2, 3], []]);
+      expect(await all("gap")).toStrictEqual([1, undefined, 3]);
       expect(await failureOf(all("broken"))).toEqual({ status: "error", message: "Broke" });
     });
 
@@ -100,6 +104,8 @@ for (const transport of TRANSPORTS) {
         object: new RpcException({ code: 9 }),
         http: new NotFoundException("No cat"),
         bug: new Error("secret"),
+        unsendable: new RpcException({ id: 1n }),
+        unsendableHttp: new NotFoundException({ id: 1n }),
       };
       await here.serve(answering((kind) => (kind === "bigint" ? 1n : Promise.reject(errors[kind]))));
       const client = here.client();
@@ -110,6 +116,8 @@ for (const transport of TRANSPORTS) {
         { status: "error", message: "No" },
         { code: 9 },
         { status: "error", statusCode: 404, error: "Not Found", message: "No cat" },
+        masked,
+        masked,
         masked,
         masked,
       ]);

@@ -1,7 +1,7 @@
 import { DwexError, Logger } from "@dwex/core";
-import { settlesWithin } from "@dwex/core/internal";
+import { reasonOf, settlesWithin } from "@dwex/core/internal";
 import { distinctUntilChanged, type Observable, ReplaySubject } from "rxjs";
-import { failure, reasonOf } from "../errors.ts";
+import { failure } from "../errors.ts";
 import type { Limits } from "../options.ts";
 import type { Link, OnLost } from "./link.ts";
 

@@ -76,13 +76,21 @@ export function isEnvelope(value: unknown): value is Packet {
   return isObject(value) && (value.pattern !== undefined || value.data !== undefined);
 }
 
-/** On RabbitMQ, NestJS's replies have no id of their own. */
+/** A device's `{ "id": 7, "status": "on" }` has only a reply's keys too, so one that tells an outcome must be there. */
 export function isReply(value: unknown): value is Reply {
   const keys = isObject(value) ? Object.keys(value) : [];
-  return keys.length > 0 && keys.every((key) => REPLY_KEYS.has(key));
+  return keys.some((key) => OUTCOME_KEYS.includes(key)) && keys.every((key) => REPLY_KEYS.includes(key));
 }
 
-const REPLY_KEYS = new Set(["id", "response", "err", "isDisposed", "status"]);
+const OUTCOME_KEYS = ["response", "err", "isDisposed"];
+const REPLY_KEYS = [...OUTCOME_KEYS, "id", "status"];
+
+/** What came in answer to the request `id`. A service that is neither NestJS nor Dwex answers with the bare value. */
+export function replyOf(value: unknown, id: string | undefined): Reply {
+  if (isReply(value)) return value;
+  // JSON leaves nothing else of a stream's `undefined`.
+  return id !== undefined && Bun.deepEquals(value, { id }) ? { id } : { response: value, isDisposed: true };
+}
 
 /** The entries of some headers that are plain text. */
 export function metadataOf(headers: unknown): Metadata | undefined {

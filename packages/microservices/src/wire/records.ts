@@ -27,6 +27,7 @@ abstract class RecordBuilder<T> {
     return new MessageRecord(this.data as T, this.#options);
   }
 
+  /** @internal */
   protected set(options: object): this {
     this.#options = { ...this.#options, ...options };
     return this;
