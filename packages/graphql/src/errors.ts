@@ -1,4 +1,4 @@
-import type { Mistake } from "@dwex/core";
+import { packageErrors } from "@dwex/core/internal";
 
 /** Every code that this package reports. `docs/graphql.md` explains each. */
 export const ERROR_CODES = [
@@ -6,8 +6,7 @@ export const ERROR_CODES = [
   "DWEX_GRAPHQL_SCHEMA",
   "DWEX_GRAPHQL_UNKNOWN_FIELD",
   "DWEX_GRAPHQL_DUPLICATE_RESOLVER",
+  "DWEX_WRONG_STATE",
 ] as const;
 
-export function mistake(code: (typeof ERROR_CODES)[number], what: string, solution: string): Mistake {
-  return { code, message: `${what}\n\nSolution: ${solution}` };
-}
+export const { failure, mistake } = packageErrors<(typeof ERROR_CODES)[number]>();

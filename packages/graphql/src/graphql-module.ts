@@ -1,7 +1,6 @@
 import {
   type ConfigurableModuleAsyncOptions,
   Dependencies,
-  DwexError,
   type DynamicModule,
   type Mistake,
   Module,
@@ -16,10 +15,12 @@ import {
   PipelineCompiler,
 } from "@dwex/core/internal";
 import type { GraphQLSchema } from "graphql";
+import { failure } from "./errors.ts";
 import { type GqlModuleOptions, limitsOf } from "./options.ts";
 import type { Wiring } from "./resolvers/attach.ts";
 import { compileResolver } from "./resolvers/compile.ts";
 import { findResolvers } from "./resolvers/discover.ts";
+import { noteSharedValues } from "./resolvers/own-arguments.ts";
 import { assembleSchema } from "./schema/assemble.ts";
 import { httpRoute } from "./server/http.ts";
 import { Sockets } from "./server/sockets.ts";
@@ -35,9 +36,11 @@ export class GraphQLSchemaHost {
   /** There from `onApplicationBootstrap` on. */
   get schema(): GraphQLSchema {
     if (this.built) return this.built;
-    const message =
-      "The GraphQL schema has not been built yet.\n\nSolution: Read it after app.init(), or in onApplicationBootstrap().";
-    throw new DwexError("DWEX_WRONG_STATE", message);
+    throw failure(
+      "DWEX_WRONG_STATE",
+      "The GraphQL schema has not been built yet.",
+      "Read it after app.init(), or in onApplicationBootstrap().",
+    );
   }
 }
 
@@ -63,6 +66,7 @@ class Endpoint {
     };
     const mistakes: Mistake[] = [];
     const schema = await assembleSchema(options, findResolvers(container, options.include, mistakes), wiring, mistakes);
+    noteSharedValues(schema);
     this.schemaHost.built = schema;
 
     const path = joinPaths(options.useGlobalPrefix ? host.routing.prefix : "", options.path ?? "graphql");
@@ -86,10 +90,12 @@ export interface GqlOptionsFactory {
 
 /** Serves the app's resolvers. Import it again, with `include` and another `path`, for a second endpoint. */
 export class GraphQLModule {
+  /** One endpoint, with its schema. */
   static forRoot(options: GqlModuleOptions): DynamicModule {
     return moduleWith([{ provide: OPTIONS, useValue: options }]);
   }
 
+  /** The same, with options that come from other providers. */
   static forRootAsync(options: ConfigurableModuleAsyncOptions<GqlModuleOptions, "createGqlOptions">): DynamicModule {
     return {
       ...moduleWith(asyncOptionsProviders(OPTIONS, options, "createGqlOptions")),

@@ -3,7 +3,6 @@ import {
   after,
   CallContext,
   type HandlerPlan,
-  isObject,
   outcomeOf,
   type ParameterRecord,
   type PipelineCompiler,
@@ -14,6 +13,7 @@ import type { GraphQLResolveInfo } from "graphql";
 import type { GqlContext, GqlModuleOptions } from "../options.ts";
 import type { FieldResolver } from "./discover.ts";
 import { loaderFor } from "./loaders.ts";
+import { copyOf } from "./own-arguments.ts";
 
 /** Where an operation that is not an HTTP request keeps its own scope. */
 export const OPERATION_SCOPE: unique symbol = Symbol("dwex.graphql.scope");
@@ -57,17 +57,6 @@ export function compileResolver(
       return recover(context, error);
     }
   };
-}
-
-/** graphql-js gives every request the same default list or object, so one resolver's change would reach other users. */
-function copyOf(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copyOf);
-  if (!isObject(value)) return value;
-  const prototype = Object.getPrototypeOf(value);
-  if (prototype !== null && prototype !== Object.prototype) return value;
-  const copy: Record<string, unknown> = prototype ? { ...value } : Object.assign(Object.create(null), value);
-  for (const key in copy) copy[key] = copyOf(copy[key]);
-  return copy;
 }
 
 /** A method with no parameter decorators is called as any GraphQL resolver is. */

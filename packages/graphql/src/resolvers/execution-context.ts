@@ -24,5 +24,8 @@ function create(host: ArgumentsHost): Any {
   return Object.assign(Object.create(host), named);
 }
 
+/** `create(host)` names the resolver's arguments, in a filter. */
 export const GqlArgumentsHost: { create(host: ArgumentsHost): GqlArgumentsHost } = { create };
+
+/** `create(context)` names the resolver's arguments, in a guard or an interceptor. */
 export const GqlExecutionContext: { create(context: ExecutionContext): GqlExecutionContext } = { create };

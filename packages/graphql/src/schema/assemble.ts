@@ -2,7 +2,7 @@ import { DwexError, Logger, type Mistake } from "@dwex/core";
 import { invalidOption, reportMistakes } from "@dwex/core/internal";
 import { makeExecutableSchema, mergeSchemas } from "@graphql-tools/schema";
 import { type GraphQLSchema, lexicographicSortSchema, printSchema, validateSchema } from "graphql";
-import { mistake } from "../errors.ts";
+import { failure, mistake } from "../errors.ts";
 import type { GqlModuleOptions } from "../options.ts";
 import { attachResolvers, type Wiring } from "../resolvers/attach.ts";
 import type { FieldResolver } from "../resolvers/discover.ts";
@@ -21,7 +21,7 @@ export async function assembleSchema(
   const { autoSchemaFile, sortSchema, transformSchema } = options;
   let schema = await typesOf(options, resolvers, mistakes);
   if (sortSchema) schema = lexicographicSortSchema(schema);
-  reportMistakes([...mistakes, ...validateSchema(schema).map(invalid)]);
+  reportMistakes([...mistakes, ...validateSchema(schema).map((error) => mistake(...invalid(error)))]);
   attachResolvers(schema, resolvers, wiring, mistakes);
   reportMistakes(mistakes);
   if (typeof autoSchemaFile === "string") await writeSchema(autoSchemaFile, schema);
@@ -50,17 +50,15 @@ async function typesOf(
     return typeDefs.length > 0 || resolvers ? mergeSchemas({ schemas: [schema], typeDefs, resolvers }) : schema;
   } catch (cause) {
     if (cause instanceof DwexError) throw cause;
-    const { code, message } = invalid(cause as Error);
-    throw new DwexError(code, message, { cause });
+    throw failure(...invalid(cause as Error), cause);
   }
 }
 
-const invalid = ({ message }: Error): Mistake =>
-  mistake(
-    "DWEX_GRAPHQL_SCHEMA",
-    `The schema is not valid: ${message}`,
-    "Mend the type that it names. A schema needs at least one query.",
-  );
+const invalid = ({ message }: Error): Parameters<typeof mistake> => [
+  "DWEX_GRAPHQL_SCHEMA",
+  `The schema is not valid: ${message}`,
+  "Mend the type that it names. A schema needs at least one query.",
+];
 
 async function writeSchema(path: string, schema: GraphQLSchema): Promise<void> {
   const text = `# Written from the app's classes at each start. Edits here are lost.\n\n${printSchema(schema)}\n`;

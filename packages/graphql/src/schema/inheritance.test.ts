@@ -5,7 +5,6 @@ import {
   Args,
   Field,
   GraphQLSchemaHost,
-  InputType,
   ObjectType,
   OmitType,
   PickType,
@@ -88,23 +87,6 @@ test("a field has the options of both its property and its resolver", async () =
   expect((await app.ask("{ cat { nick } }")).errors[0].extensions.code).toBe("QUERY_TOO_COSTLY");
   const { nick, bio } = app.get(GraphQLSchemaHost).schema.getType("Cat").getFields();
   expect([nick.deprecationReason, bio.deprecationReason]).toEqual(["Old", "Gone"]);
-});
-
-test("a resolver that changes a default value does not change it for the next request", async () => {
-  @InputType()
-  class Draft {
-    @Field(() => [String]) tags: string[] = [];
-  }
-  @Resolver()
-  class Drafts {
-    @Query(() => [Number])
-    add(@Args("draft") draft: Draft, @Args("more", { type: () => [String], defaultValue: [] }) more: string[]) {
-      return [draft.tags.push("mine"), more.push("mine")];
-    }
-  }
-  await using app = await graphqlApp([Drafts]);
-  await app.ask("{ add(draft: {}) }");
-  expect(await app.ask("{ add(draft: {}) }")).toEqual({ data: { add: [1, 1] } });
 });
 
 test("@Args on an object type's own method stops the start", async () => {

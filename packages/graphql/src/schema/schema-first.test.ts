@@ -79,6 +79,12 @@ test("a resolver for no field, a second for one, and a loader that is not provid
   expect((await startFailure([Loading], { typeDefs })).message).toContain("@Loader in Loading.sum");
 });
 
+test("typePaths passes over a folder whose name fits", async () => {
+  const folder = scratch({ "cats.graphql/types.graphql": typeDefs });
+  await using app = await graphqlApp([Cats, Pets], { typePaths: [join(folder, "**/*.graphql")] });
+  expect(await app.ask(query)).toEqual(answer);
+});
+
 test("a root field with no resolver gets a warning", async () => {
   await using app = await graphqlApp([], { typeDefs: "type Query { lonely: Int }" });
   expect(app.logs).toEqual(["Query.lonely has no resolver, so it is always null."]);

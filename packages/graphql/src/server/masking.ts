@@ -1,6 +1,7 @@
 import { HttpException, Logger } from "@dwex/core";
-import { isObject, reasonPhrase } from "@dwex/core/internal";
-import { GraphQLError } from "graphql";
+import { type Any, isObject, reasonOf, reasonPhrase } from "@dwex/core/internal";
+import { GraphQLError, type GraphQLErrorOptions } from "graphql";
+import { handleStreamOrSingleExecutionResult, type Plugin } from "graphql-yoga";
 
 const logger = new Logger("GraphQL");
 
@@ -9,6 +10,30 @@ const CODES: Record<number, string> = { 401: "UNAUTHENTICATED", 422: "BAD_USER_I
 
 /** What the client is told of an error. One that was not meant for it is logged and masked. */
 export function maskError(error: unknown): GraphQLError {
+  const told = describe(error);
+  try {
+    JSON.stringify(told);
+    return told;
+  } catch (unsendable) {
+    return masked(new TypeError(`The error "${told.message}" cannot be sent: ${reasonOf(unsendable)}`), told);
+  }
+}
+
+/** A custom scalar may let through what JSON cannot carry, which would break off a stream or a whole socket. */
+export const sendableResults: Plugin = {
+  onExecute: () => ({ onExecuteDone: (done) => handleStreamOrSingleExecutionResult(done, replaceUnsendable) }),
+  onSubscribe: () => ({ onSubscribeResult: (done) => handleStreamOrSingleExecutionResult(done, replaceUnsendable) }),
+};
+
+function replaceUnsendable({ result, setResult }: { result: { data?: unknown }; setResult(result: Any): void }): void {
+  try {
+    JSON.stringify(result.data);
+  } catch (unsendable) {
+    setResult({ errors: [masked(new TypeError(`A scalar's value cannot be sent: ${reasonOf(unsendable)}`), {})] });
+  }
+}
+
+function describe(error: unknown): GraphQLError {
   let root = error;
   while (root instanceof GraphQLError && root.originalError) root = root.originalError;
   if (root instanceof GraphQLError) return error as GraphQLError;
@@ -22,7 +47,11 @@ export function maskError(error: unknown): GraphQLError {
     const message = Array.isArray(originalError.message) ? originalError.message.join("; ") : root.message;
     return new GraphQLError(message, { nodes, path, extensions: { code, status, originalError } });
   }
-  logger.error(root);
+  return masked(root, { nodes, path });
+}
+
+function masked(cause: unknown, { nodes, path }: GraphQLErrorOptions): GraphQLError {
+  logger.error(cause);
   return new GraphQLError("Internal server error", {
     nodes,
     path,

@@ -24,7 +24,6 @@ import type { Yoga } from "./yoga.ts";
 
 const logger = new Logger("GraphQL");
 const PROTOCOL = "graphql-transport-ws";
-const GRACE_PERIOD = 10_000;
 
 function loadProtocol(): typeof import("graphql-ws") {
   try {
@@ -58,6 +57,8 @@ export class Sockets {
   readonly #open = new Set<Socket>();
   readonly #executing = new Set<Promise<unknown>>();
   readonly #engines = new WeakMap<ExecutionArgs, Engine>();
+  /** The app's, which comes with its first request. */
+  #shutdownTimeout = 0;
 
   constructor(
     private readonly yoga: Yoga,
@@ -92,7 +93,7 @@ export class Sockets {
 
   /** Lets queries and mutations finish, and closes with the code on which clients reconnect. */
   async #drain(): Promise<void> {
-    await settlesWithin(GRACE_PERIOD, Promise.allSettled(this.#executing));
+    await settlesWithin(this.#shutdownTimeout, Promise.allSettled(this.#executing));
     await new Promise(setImmediate);
     for (const socket of this.#open) socket.close(1001, "The server is shutting down");
   }
@@ -125,6 +126,7 @@ export class Sockets {
 
   #onOpen(socket: Socket): void {
     this.#open.add(socket);
+    this.#shutdownTimeout = socket.data.req.app.limits.shutdownTimeout;
     socket.data.closed = this.#protocol.opened(
       {
         protocol: PROTOCOL,

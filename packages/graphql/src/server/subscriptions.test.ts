@@ -1,7 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { EventEmitter, on, once } from "node:events";
-import { APP_INTERCEPTOR, DwexFactory, Injectable, Module, Scope, UseGuards } from "@dwex/core";
+import { APP_INTERCEPTOR, BadRequestException, DwexFactory, Injectable, Module, Scope, UseGuards } from "@dwex/core";
 import { SubscribeMessage, WebSocketGateway, WebSocketModule } from "@dwex/websockets";
+import { GraphQLError, GraphQLScalarType } from "graphql";
 import { createClient } from "graphql-ws";
 import { range, Subject } from "rxjs";
 import { until } from "../../../../test/support/until.ts";
@@ -115,6 +116,38 @@ describe.each([
     expect(app.logs).toEqual(["Error: secret"]);
   });
 
+  test("an error or a scalar that JSON cannot carry is logged and masked, and the stream goes on", async () => {
+    const Json = new GraphQLScalarType({ name: "Json" });
+    @Resolver()
+    class Odd {
+      @Query(() => Json, { nullable: true }) own() {
+        throw new GraphQLError("No", { extensions: { id: 1n } });
+      }
+      @Query(() => Json, { nullable: true }) http() {
+        throw new BadRequestException({ id: 1n });
+      }
+      @Query(() => Json) value() {
+        return { id: 1n };
+      }
+      @Subscription(() => Json) async *values() {
+        yield* [1n, 2];
+      }
+    }
+    await using app = await graphqlApp([Odd], socketOptions());
+    await using client = connect(await app.serve());
+    const masked = { message: "Internal server error" };
+    const [errors, value, values] = ["{ own http __typename }", "{ value }", "subscription { values }"].map(
+      (query) => client.subscribe(query).results,
+    );
+    await until(() => errors.length + value.length + values.length === 4);
+    expect([errors, value, values]).toMatchObject([
+      [{ data: { own: null, http: null, __typename: "Query" }, errors: [masked, masked] }],
+      [{ errors: [masked] }],
+      [{ errors: [masked] }, { data: { values: 2 } }],
+    ]);
+    expect(app.logs).toEqual(Array(4).fill(expect.stringContaining("cannot be sent")));
+  });
+
   test("guards, validation and limits refuse a subscription, and one that falls behind is told", async () => {
     await using app = await graphqlApp([Feed], { ...socketOptions(), limits: { tokens: 20 } });
     await using client = connect(await app.serve());
@@ -179,6 +212,24 @@ test("close() ends streams without completing them, finishes a socket's query, a
   expect([query.results, frames.results]).toEqual([[{ data: { secret: "fish" } }], [{ closed: 1001 }]]);
   expect(await events.ended).not.toMatch(/complete|aborted/);
   expect(app.logs).toEqual([]);
+});
+
+test("a socket's query holds the shutdown for the app's shutdownTimeout", async () => {
+  const asked = Promise.withResolvers();
+  @Resolver()
+  class Stuck {
+    @Query(() => Int) never() {
+      asked.resolve();
+      return new Promise(() => {});
+    }
+  }
+  const app = await graphqlApp([Stuck], socketOptions(), { limits: { shutdownTimeout: 200 } });
+  await using client = socketClient(await app.serve());
+  const { results } = client.subscribe("{ never }");
+  await asked.promise;
+  const closing = app.close();
+  expect(await until(() => results[0])).toEqual({ closed: 1001 });
+  await closing;
 });
 
 test("onConnect may refuse a socket, and each operation has a scope of its own", async () => {

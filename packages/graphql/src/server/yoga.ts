@@ -3,7 +3,7 @@ import { GraphQLError, type GraphQLSchema, NoSchemaIntrospectionCustomRule } fro
 import { createYoga, type Plugin, type YogaServerInstance } from "graphql-yoga";
 import type { GqlContext, GqlModuleOptions, Limits } from "../options.ts";
 import { useLimits } from "./limits.ts";
-import { maskError } from "./masking.ts";
+import { maskError, sendableResults } from "./masking.ts";
 
 export type Yoga = YogaServerInstance<GqlContext, object>;
 
@@ -14,7 +14,7 @@ export function yogaFor(schema: GraphQLSchema, path: string, options: GqlModuleO
     schema,
     graphqlEndpoint: path,
     context,
-    plugins: [parsedBody, useLimits(limits), ...(introspection ? [] : [noIntrospection]), ...plugins],
+    plugins: [parsedBody, useLimits(limits), ...(introspection ? [] : [noIntrospection]), ...plugins, sendableResults],
     maskedErrors: { maskError },
     graphiql: graphiql === true && { subscriptionsProtocol: options.subscriptions?.["graphql-ws"] ? "WS" : "SSE" },
     renderGraphiQL: graphiql ? loadGraphiql().renderGraphiQL : undefined,
