@@ -19,11 +19,14 @@ export interface Mounting {
   readonly coordinator: Coordinator | undefined;
 }
 
-/** A protocol between clients and gateways. */
-export interface Adapter {
-  /** The path of a gateway that names none. */
-  readonly defaultPath: string;
-  readonly hasNamespaces: boolean;
+/** A protocol between clients and gateways. Only this package's own are supported. */
+export abstract class Adapter {
+  /** Users see none of the other members, and without this any object would pass for an adapter. */
+  declare protected readonly isAdapter: true;
+  /** @internal The path of a gateway that names none. */
+  abstract readonly defaultPath: string;
+  /** @internal */
+  abstract readonly hasNamespaces: boolean;
   /** @internal Adds the routes and opens each endpoint. It gives the function that closes every connection. */
-  mount(mounting: Mounting): Promise<() => unknown>;
+  abstract mount(mounting: Mounting): Promise<() => unknown>;
 }

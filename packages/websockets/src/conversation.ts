@@ -144,7 +144,16 @@ export class Conversation<Client extends { emit(event: string, data: Any): unkno
     let subscription: { unsubscribe(): void } | undefined;
     try {
       if (isObservable(source)) {
-        const next = (value: unknown): unknown => Promise.try(send, value).catch(reject);
+        let hasFailed = false;
+        // At once, since the source may complete in this same turn.
+        const next = (value: unknown): void => {
+          try {
+            if (!hasFailed) send(value);
+          } catch (error) {
+            hasFailed = true;
+            reject(error);
+          }
+        };
         subscription = source.subscribe({ next, error: reject, complete: stop });
         await done;
       } else await this.#pump(source as AsyncIterable<unknown>, send, done);

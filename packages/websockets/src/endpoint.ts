@@ -5,8 +5,8 @@ import {
   type CompiledHandler,
   type HandlerPlan,
   handlerPlans,
-  isObject,
   isSchema,
+  ownProperty,
   type ParameterRecord,
   type PipelineCompiler,
   type ProviderNode,
@@ -122,10 +122,6 @@ function sourceOf({ source, data: key }: ParameterRecord): Source | undefined {
     default:
       return undefined;
   }
-}
-
-function ownProperty(data: unknown, key: string): unknown {
-  return isObject(data) && Object.hasOwn(data, key) ? data[key] : undefined;
 }
 
 /** As in NestJS, a handler with no decorated parameter takes the client and then the data. */

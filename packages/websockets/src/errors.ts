@@ -1,4 +1,4 @@
-import type { Mistake } from "@dwex/core";
+import { packageErrors } from "@dwex/core/internal";
 
 /** Every code that this package reports. `docs/websockets.md` explains each. */
 export const ERROR_CODES = [
@@ -8,6 +8,4 @@ export const ERROR_CODES = [
   "DWEX_DUPLICATE_EVENT",
 ] as const;
 
-export function mistake(code: (typeof ERROR_CODES)[number], what: string, solution: string): Mistake {
-  return { code, message: `${what}\n\nSolution: ${solution}` };
-}
+export const { mistake } = packageErrors<(typeof ERROR_CODES)[number]>();

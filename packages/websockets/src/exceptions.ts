@@ -1,5 +1,5 @@
 import { type ArgumentsHost, type ExceptionFilter, HttpException, Logger } from "@dwex/core";
-import { type Any, isObject } from "@dwex/core/internal";
+import { type Any, isObject, reasonOf } from "@dwex/core/internal";
 
 const logger = new Logger("WsExceptionsHandler");
 
@@ -8,6 +8,7 @@ export class WsException extends Error {
   constructor(private readonly error: string | object) {
     const message = isObject(error) ? error.message : error;
     super(typeof message === "string" ? message : "Ws Exception");
+    this.name = new.target.name;
   }
 
   getError(): string | object {
@@ -29,9 +30,13 @@ export class BaseWsExceptionFilter<T = Any> implements ExceptionFilter<T> {
   }
 }
 
-/** What the client is told. An error that was not meant for it is logged instead. */
-export function describe(exception: unknown, cause?: object): object {
+/** What the client is told. An error that was not meant for it, or that JSON cannot carry, is logged instead. */
+export function describe(exception: unknown, given?: object): object {
   const content = contentOf(exception);
+  const obstacle = obstacleIn(content);
+  if (obstacle) return describe(new TypeError(`${exception} cannot be sent: ${obstacle}`), given);
+  // A `messageParser` or a handler may have put anything in the message's data.
+  const cause = obstacleIn(given) ? { ...given, data: undefined } : given;
   if (exception instanceof WsException && isObject(content)) return content;
   if (content === undefined) logger.error(exception);
   const fields = isObject(content) ? content : { message: content ?? "Internal server error" };
@@ -43,4 +48,14 @@ function contentOf(exception: unknown): unknown {
   if (exception instanceof HttpException) return exception.getResponse();
   const error = exception instanceof WsException ? exception.getError() : undefined;
   return error instanceof Error ? undefined : error;
+}
+
+/** Why JSON cannot carry a value, if it cannot. */
+function obstacleIn(value: unknown): string | undefined {
+  try {
+    JSON.stringify(value);
+    return undefined;
+  } catch (error) {
+    return reasonOf(error);
+  }
 }

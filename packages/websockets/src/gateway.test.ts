@@ -162,6 +162,42 @@ test("filters catch errors, an unexpected one is logged and not sent, and a filt
   expect(logged).toEqual(["Error: db password"]);
 });
 
+test("a result or an exception that JSON cannot carry is logged, and the client is told", async () => {
+  const loop = {};
+  loop.self = loop;
+  @WebSocketGateway()
+  class Odd {
+    handleConnection(_client, { query }) {
+      if (query.refuse) throw new WsException({ id: 1n });
+    }
+    @SubscribeMessage("give") give(@MessageBody() index) {
+      return [1n, loop, () => {}, of(1n, "unsent")][index];
+    }
+    @SubscribeMessage("throw") fail(@MessageBody() index) {
+      throw [new WsException({ id: 1n }), new WsException(loop), new UnauthorizedException({ id: 1n })][index];
+    }
+    @SubscribeMessage("change") change(@MessageBody() data) {
+      data.id = 1n;
+      throw new WsException("No");
+    }
+  }
+  await using app = await startApp({ providers: [Odd] });
+  using client = await connect(app.url);
+  const masked = { status: "error", message: "Internal server error" };
+  for (const [pattern, indexes] of Object.entries({ give: [0, 1, 2, 3], throw: [0, 1, 2] })) {
+    for (const data of indexes)
+      expect((await client.ask(pattern, data)).data).toEqual({ ...masked, cause: { pattern, data } });
+  }
+  expect((await client.ask("change", {})).data).toEqual({
+    status: "error",
+    message: "No",
+    cause: { pattern: "change" },
+  });
+  using refused = await connect(`${app.url}/?refuse=1`);
+  expect([await refused.closed, refused.heard]).toEqual([1008, [{ event: "exception", data: masked }]]);
+  expect(logged).toEqual(Array(8).fill(expect.stringContaining("JSON")));
+});
+
 test("each message has a request scope of its own, whose request is the upgrade", async () => {
   await using app = await startApp({ providers: [Tools, Visit] });
   using client = await connect(`${app.url}/tools?from=test`);
@@ -250,11 +286,14 @@ test("a page of another origin is refused unless cors names it", async () => {
   class Shared {}
   @WebSocketGateway({ path: "unset", cors: { origin: undefined } })
   class Unset {}
-  await using app = await startApp({ providers: [Chat, Shared, Unset] });
+  @WebSocketGateway({ path: "unnamed", cors: { credentials: true } })
+  class Unnamed {}
+  await using app = await startApp({ providers: [Chat, Shared, Unset, Unnamed] });
   for (const [path, origin] of [
     ["/", "https://app.example"],
     ["/", "null"],
     ["/unset", "https://app.example"],
+    ["/unnamed", "https://app.example"],
     ["/shared", "https://app.example.org"],
   ]) {
     expect(await refusal(app.url + path, { origin })).toBe(403);

@@ -14,8 +14,8 @@ import { type Adapter, COORDINATOR, type Coordinator } from "./adapter.ts";
 import { Endpoint } from "./endpoint.ts";
 import { mistake } from "./errors.ts";
 import { gatewayRecords } from "./gateway.ts";
-import { nativeAdapter } from "./native/native-adapter.ts";
-import { resolveSettings, WEBSOCKET_OPTIONS, type WebSocketOptions } from "./options.ts";
+import { NativeAdapter } from "./native/native-adapter.ts";
+import { resolveSettings, WEBSOCKET_OPTIONS, type WebSocketModuleOptions } from "./options.ts";
 import { Workload } from "./workload.ts";
 
 const logger = new Logger("WebSockets");
@@ -36,8 +36,8 @@ class Hub {
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const settings = resolveSettings(this.#provided<WebSocketOptions>(WEBSOCKET_OPTIONS));
-    const { adapter = nativeAdapter } = settings;
+    const settings = resolveSettings(this.#provided<WebSocketModuleOptions>(WEBSOCKET_OPTIONS));
+    const { adapter = new NativeAdapter() } = settings;
     const workload = new Workload();
     const disconnectAll = await adapter.mount({
       endpoints: this.#endpoints(adapter),

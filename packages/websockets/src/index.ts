@@ -15,5 +15,5 @@ export { WebSocketGateway } from "./gateway-decorator.ts";
 export type { Broadcast } from "./native/broadcast.ts";
 export { WsServer } from "./native/ws-server.ts";
 export { WsSocket } from "./native/ws-socket.ts";
-export type { WebSocketOptions } from "./options.ts";
+export type { WebSocketModuleOptions } from "./options.ts";
 export { WebSocketModule } from "./websocket-module.ts";

@@ -3,7 +3,7 @@ import { type Any, invalidOption, parseSize } from "@dwex/core/internal";
 import type { Adapter } from "./adapter.ts";
 
 /** Options of `WebSocketModule.forRoot`. They hold for all of an app's gateways. */
-export interface WebSocketOptions {
+export interface WebSocketModuleOptions {
   /** An `IoAdapter`, for Socket.IO clients in place of plain ones. */
   adapter?: Adapter;
   /** A larger message closes its socket with 1009: "1mb" by default. */
@@ -20,7 +20,7 @@ export interface WebSocketOptions {
   messageParser?: (message: string | Buffer) => { event: string; data?: Any } | undefined;
 }
 
-export interface Settings extends Pick<WebSocketOptions, "adapter" | "messageParser"> {
+export interface Settings extends Pick<WebSocketModuleOptions, "adapter" | "messageParser"> {
   readonly maxPayload: number;
   readonly maxSendBufferSize: number;
   readonly maxConcurrentMessages: number;
@@ -30,7 +30,7 @@ export interface Settings extends Pick<WebSocketOptions, "adapter" | "messagePar
 
 export const WEBSOCKET_OPTIONS = Symbol("WEBSOCKET_OPTIONS");
 
-export function resolveSettings(options: WebSocketOptions = {}): Settings {
+export function resolveSettings(options: WebSocketModuleOptions = {}): Settings {
   const { maxConcurrentMessages = 1000, idleTimeout = 120_000, perMessageDeflate = false } = options;
   if (!(maxConcurrentMessages >= 1)) throw invalidOption("maxConcurrentMessages", maxConcurrentMessages, "1 or more");
   if (!(idleTimeout >= 0 && idleTimeout <= 960_000)) {

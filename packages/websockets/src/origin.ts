@@ -5,8 +5,8 @@ import type { GatewayMetadata } from "./gateway.ts";
 export type OriginTest = (origin: string) => boolean;
 
 export function originTest(cors: GatewayMetadata["cors"]): OriginTest {
-  // An origin that is there but undefined is an unset variable, and allows nobody.
-  const origins = typeof cors === "object" ? ("origin" in cors ? cors.origin : true) : cors;
+  // Unlike CORS's default of "*", any origin here would come with the user's cookies, so none is the default.
+  const origins = typeof cors === "object" ? cors.origin : cors;
   if (typeof origins === "boolean") return () => origins;
   const expressions = listOf(origins).filter((each) => each instanceof RegExp);
   const names = listOf(origins)

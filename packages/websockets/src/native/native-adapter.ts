@@ -1,5 +1,5 @@
 import { decodeText, isObject, isUpgrade, parseJson, upgrade } from "@dwex/core/internal";
-import type { Adapter, Mounting } from "../adapter.ts";
+import { Adapter, type Mounting } from "../adapter.ts";
 import { Conversation, type Venue } from "../conversation.ts";
 import type { Endpoint } from "../endpoint.ts";
 import type { Settings } from "../options.ts";
@@ -12,11 +12,11 @@ const GOING_AWAY = 1001;
 const POLICY_VIOLATION = 1008;
 
 /** Plain WebSockets, whose messages are `{ event, data }` in JSON. */
-export const nativeAdapter: Adapter = {
-  defaultPath: "/",
-  hasNamespaces: false,
+export class NativeAdapter extends Adapter {
+  readonly defaultPath = "/";
+  readonly hasNamespaces = false;
 
-  async mount(mounting) {
+  async mount(mounting: Mounting): Promise<() => unknown> {
     serveSockets<Conversation<WsSocket>>(mounting, (data) => data instanceof Conversation, {
       open(raw) {
         raw.data.client.opened(raw);
@@ -33,8 +33,8 @@ export const nativeAdapter: Adapter = {
     return () => {
       for (const { clients } of servers) for (const client of clients) client.close(GOING_AWAY, "Going Away");
     };
-  },
-};
+  }
+}
 
 async function serve(endpoint: Endpoint, mounting: Mounting): Promise<WsServer> {
   const { host, settings, workload, coordinator } = mounting;
@@ -43,7 +43,11 @@ async function serve(endpoint: Endpoint, mounting: Mounting): Promise<WsServer> 
     endpoint,
     workload,
     maxConcurrentMessages: settings.maxConcurrentMessages,
-    reply: (client, result) => client.send(JSON.stringify(result)),
+    reply(client, result) {
+      const text: string | undefined = JSON.stringify(result);
+      if (text === undefined) throw new TypeError(`A handler gave ${Bun.inspect(result)}, which JSON cannot carry.`);
+      client.send(text);
+    },
     isBehind: (client) => client.raw.getBufferedAmount() > 0,
     expel: (client) => client.close(POLICY_VIOLATION),
   };

@@ -8,7 +8,7 @@ import { prefixes } from "../../../../test/scaling/prefix.ts";
 import { serviceUrl } from "../../../../test/support/services.ts";
 import { until } from "../../../../test/support/until.ts";
 import { Chat } from "../../test/chat.ts";
-import { Ack, MessageBody, SubscribeMessage, WebSocketGateway, WebSocketModule } from "../index.ts";
+import { Ack, MessageBody, SubscribeMessage, WebSocketGateway, WebSocketModule, WsException } from "../index.ts";
 import { IoAdapter } from "./index.ts";
 
 restoreLogger();
@@ -139,3 +139,40 @@ test.skipIf(!redisUrl)(
     expect((await server.in("room").fetchSockets()).map(({ id }) => id)).toEqual([client.id]);
   },
 );
+
+for (const [where, imports] of [
+  ["alone", () => []],
+  ["on Redis", () => [StoreModule.forRoot({ url: redisUrl, prefix: prefix() })]],
+]) {
+  test.skipIf(where !== "alone" && !redisUrl)(
+    `${where}, what JSON cannot carry is answered as an internal error`,
+    async () => {
+      @WebSocketGateway()
+      @UseGuards({
+        canActivate: (context) =>
+          !context.getRequest().query.refuse || Promise.reject(new UnauthorizedException({ id: 1n })),
+      })
+      class Odd {
+        @SubscribeMessage("give") give() {
+          return { event: "given", data: 1n };
+        }
+        @SubscribeMessage("throw") fail() {
+          throw new WsException({ id: 1n });
+        }
+        @SubscribeMessage("broadcast") broadcast(client) {
+          client.nsp.emit("news", 1n);
+        }
+      }
+      await using app = await open({ imports: imports(), providers: [Odd] });
+      using client = await connect(app.url);
+      for (const pattern of ["give", "throw", "broadcast"]) {
+        client.emit(pattern);
+        expect(await client.next()).toMatchObject([
+          "exception",
+          { message: "Internal server error", cause: { pattern } },
+        ]);
+      }
+      expect((await failureOf(connect(app.url, { query: { refuse: 1 } }))).message).toBe("Internal server error");
+    },
+  );
+}

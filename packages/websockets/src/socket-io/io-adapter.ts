@@ -1,8 +1,8 @@
-import { type DwexRequest } from "@dwex/core";
+import type { DwexRequest } from "@dwex/core";
 import { type Any, endUpgraded, isObject, isUpgrade, readBytes } from "@dwex/core/internal";
 import type { WebSocketData } from "@socket.io/bun-engine";
 import type { Server, ServerOptions, Socket } from "socket.io";
-import type { Adapter, Mounting } from "../adapter.ts";
+import { Adapter, type Mounting } from "../adapter.ts";
 import { Conversation, type Venue } from "../conversation.ts";
 import type { Endpoint } from "../endpoint.ts";
 import { describe } from "../exceptions.ts";
@@ -17,11 +17,15 @@ export type IoAdapterOptions = Partial<
 >;
 
 /** Serves the gateways to Socket.IO clients. Their sockets and server are then Socket.IO's own. */
-export class IoAdapter implements Adapter {
+export class IoAdapter extends Adapter {
+  /** @internal */
   readonly defaultPath = "/socket.io";
+  /** @internal */
   readonly hasNamespaces = true;
 
-  constructor(private readonly options: IoAdapterOptions = {}) {}
+  constructor(private readonly options: IoAdapterOptions = {}) {
+    super();
+  }
 
   /** @internal */
   async mount(mounting: Mounting): Promise<() => unknown> {

@@ -1,6 +1,6 @@
 import { type Any, isObject } from "@dwex/core/internal";
 import type { Namespace } from "socket.io";
-import type { ClusterMessage, ClusterResponse } from "socket.io-adapter";
+import type { BroadcastOptions, ClusterMessage, ClusterResponse } from "socket.io-adapter";
 import type { Coordinator } from "../adapter.ts";
 import type { Peers } from "./peers.ts";
 
@@ -35,6 +35,12 @@ export function storeAdapter(
     override close(): void {
       super.close();
       void this.#subscription.then((end) => end());
+    }
+
+    /** The base method is async and nobody awaits it, so what it cannot encode would end the process. */
+    override broadcast(packet: unknown, options: BroadcastOptions): Promise<void> {
+      JSON.stringify(packet, withoutBytes);
+      return super.broadcast(packet, options);
     }
 
     protected async doPublish(message: ClusterMessage): Promise<string> {
