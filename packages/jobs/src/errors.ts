@@ -1,4 +1,4 @@
-import { DwexError } from "@dwex/core";
+import { packageErrors } from "@dwex/core/internal";
 
 /** Every code that this package reports. `docs/jobs.md` explains each. */
 export const ERROR_CODES = [
@@ -11,6 +11,4 @@ export const ERROR_CODES = [
   "DWEX_PROCESSOR_INVALID",
 ] as const;
 
-export function failure(code: (typeof ERROR_CODES)[number], what: string, solution: string): DwexError {
-  return new DwexError(code, `${what}\n\nSolution: ${solution}`);
-}
+export const { failure, mistake } = packageErrors<(typeof ERROR_CODES)[number]>();

@@ -1,5 +1,5 @@
 import { Logger } from "@dwex/core";
-import type { Any } from "@dwex/core/internal";
+import { type Any, reasonOf } from "@dwex/core/internal";
 import type { ConnectionOptions } from "bullmq";
 import type { Redis } from "ioredis";
 import type { Coordinator } from "../coordinator.ts";
@@ -72,10 +72,9 @@ export class Connections {
       await Promise.race([refusal, client.connect()]);
     } catch (error) {
       this.close();
-      const reason = (error as Error).message || (error as Any).code;
       throw failure(
         "DWEX_QUEUE_UNREACHABLE",
-        `BullModule could not use Redis at ${address}: ${reason}`,
+        `BullModule could not use Redis at ${address}: ${reasonOf(error)}`,
         "Start Redis, or mend the connection of BullModule.forRoot() or the url of StoreModule.forRoot().",
       );
     }

@@ -13,7 +13,7 @@ import {
   settlesWithin,
 } from "@dwex/core/internal";
 import type { Job, QueueEvents, Worker } from "bullmq";
-import { failure } from "../errors.ts";
+import { mistake } from "../errors.ts";
 import { shutdownTimeout } from "../shutdown-timeout.ts";
 import { type Connections, logUnlessOutage } from "./connections.ts";
 import { listenerRecords, processorRecords, queueEventRecords, workerEventRecords } from "./decorators.ts";
@@ -51,7 +51,7 @@ export class Consumers {
 
   async onModuleInit(): Promise<void> {
     const nodes = this.container.graph.modules.flatMap(nodesOf).filter(classOf);
-    reportMistakes(nodes.flatMap(mistakesOf));
+    reportMistakes(nodes.flatMap((node) => [...mistakesOf(node), ...this.#unknownKeys(node)]));
     for (const node of nodes) {
       await this.#work(node);
       await this.#listen(node);
@@ -130,6 +130,17 @@ export class Consumers {
     }
   }
 
+  /** Such a worker would wait on the default Redis, where its jobs never come. */
+  #unknownKeys(node: ProviderNode): Mistake[] {
+    return (processorRecords.inherited(classOf(node) as object)[0] ?? []).flatMap(({ configKey }) => {
+      if (configKey === undefined || this.container.graph.find(node.module, rootToken(configKey))) return [];
+      const what = `${node.name} in ${node.module.name} has the configKey "${configKey}", which no BullModule.forRoot() has.`;
+      return [
+        mistake("DWEX_PROCESSOR_INVALID", what, `Import BullModule.forRoot("${configKey}", …), or mend the key.`),
+      ];
+    });
+  }
+
   #optionsOf({ module }: ProviderNode, queue: string, configKey?: string): BullRootModuleOptions {
     const { graph, injector } = this.container;
     const root = graph.find(module, rootToken(configKey));
@@ -142,11 +153,11 @@ function mistakesOf(node: ProviderNode): Mistake[] {
   const who = `${node.name} in ${node.module.name}`;
   if (processorRecords.inherited(type).length > 0 && typeof type.prototype.process !== "function") {
     const solution = "Have it extend WorkerHost, with a method 'async process(job)'.";
-    return [failure("DWEX_PROCESSOR_INVALID", `${who} is a @Processor without a process() method.`, solution)];
+    return [mistake("DWEX_PROCESSOR_INVALID", `${who} is a @Processor without a process() method.`, solution)];
   }
   if (node.perRequest && workerEventRecords.members(type).size + queueEventRecords.members(type).size > 0) {
     const solution = "Move those methods to a @QueueEventsListener that depends on nothing request-scoped.";
-    return [failure("DWEX_PROCESSOR_INVALID", `${who} is made anew for each job, so it cannot hear events.`, solution)];
+    return [mistake("DWEX_PROCESSOR_INVALID", `${who} is made anew for each job, so it cannot hear events.`, solution)];
   }
   return [];
 }

@@ -171,6 +171,28 @@ describe.skipIf(!url)("on the store's Redis", () => {
     expect(await until(() => app.get(Mailer).log.includes("sent welcome"))).toBe(true);
   });
 
+  test("a processor whose configKey no forRoot has stops the start", async () => {
+    @Processor({ name: "reports", configKey: "other" })
+    class Lost extends WorkerHost {
+      async process() {}
+    }
+    expect((await failureOf(open({ providers: [Lost] }))).message).toContain('Import BullModule.forRoot("other"');
+    await using app = await open({ providers: [Lost], imports: [BullModule.forRoot("other", {})] });
+    expect(app.get(Lost).worker.name).toBe("reports");
+  });
+
+  test("a result that JSON cannot carry fails its attempt", async () => {
+    @Processor("mail")
+    class Odd extends WorkerHost {
+      async process() {
+        return 1n;
+      }
+    }
+    await using app = await open({ providers: [Odd] });
+    await app.queue.add("count", {});
+    expect((await until(async () => (await app.queue.getFailed())[0])).failedReason).toContain("BigInt");
+  });
+
   test("a processor without process() stops the start", async () => {
     @Processor("mail")
     class Idle {}

@@ -30,6 +30,7 @@ export function cronJob(task: CronTask, coordinator: Coordinator | undefined): C
   };
   let job: CronJob;
   try {
+    if (time instanceof Date && Number.isNaN(time.getTime())) throw new Error("It is not a real date.");
     const settings = { cronTime: time, timeZone, utcOffset, unrefTimeout, threshold, waitForCompletion, name };
     job = CronJob.from({ ...settings, onTick: () => task.track(tick) } as CronJobParams);
     // Throws for an expression that is well formed and yet never comes, such as the 30th of February.

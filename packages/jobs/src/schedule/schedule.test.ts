@@ -137,6 +137,8 @@ test("set-up mistakes stop the start, in one report that names each method", asy
     @Cron("0 0 30 2 *") never() {}
     @Cron("* * * * *", { timeZone: "Mars/Olympus" }) zone() {}
     @Interval(30 * 24 * 3_600_000) monthly() {}
+    @Cron("* * * * *", { initialDelay: 30 * 24 * 3_600_000 }) late() {}
+    @Cron(new Date("tomorrow")) noDate() {}
   }
   @Injectable({ scope: Scope.REQUEST })
   class Scoped {
@@ -149,6 +151,8 @@ test("set-up mistakes stop the start, in one report that names each method", asy
     "DWEX_CRON_INVALID Wrong.never",
     "DWEX_CRON_INVALID Wrong.zone",
     "DWEX_INVALID_OPTION Wrong.monthly",
+    "DWEX_INVALID_OPTION Wrong.late",
+    "DWEX_CRON_INVALID Wrong.noDate",
   ]);
 });
 
@@ -176,15 +180,35 @@ test("however late a timer fires, it is for the last time that was due", () => {
 });
 
 describe.skipIf(!url)("with a shared store", () => {
-  test("a tick runs on one instance, unless it is for every instance, and never beside a run that it should wait for", async () => {
-    const [ticks, everywhere] = [[], new Set()];
+  test("each tick that any instance's timer fires for runs exactly once", async () => {
+    const fired = [];
+    let runs = 0;
+    @Injectable()
+    class Shared {
+      @Cron("* * * * * *", { name: "once", disabled: true }) once() {
+        runs++;
+      }
+    }
+    {
+      const store = [StoreModule.forRoot({ url, prefix: prefix() })];
+      await using one = await open([Shared], {}, store);
+      await using two = await open([Shared], {}, store);
+      for (const app of [one, two]) {
+        const job = app.get(SchedulerRegistry).getCronJob("once");
+        job.addCallback(() => void fired.push(Math.floor(job.lastDate() / 1000)));
+        job.start();
+      }
+      // Firings are counted and not seconds, since a loaded machine may sleep through one of those.
+      await until(() => fired.length - new Set(fired).size >= 3);
+    }
+    expect(runs).toBe(new Set(fired).size);
+  });
+
+  test("a job may be for every instance, and never runs beside a run that it should wait for", async () => {
+    const everywhere = new Set();
     const slow = { running: 0, most: 0, runs: 0 };
     @Injectable()
     class Shared {
-      constructor(readonly registry: SchedulerRegistry) {}
-      @Cron("* * * * * *", { name: "once" }) once() {
-        ticks.push(Math.floor(this.registry.getCronJob("once").lastDate() / 1000));
-      }
       @Cron("* * * * * *", { everyInstance: true }) each() {
         everywhere.add(this);
       }
@@ -198,8 +222,8 @@ describe.skipIf(!url)("with a shared store", () => {
     const store = [StoreModule.forRoot({ url, prefix: prefix() })];
     await using _one = await open([Shared], {}, store);
     await using _two = await open([Shared], {}, store);
-    await until(() => ticks.length >= 4 && slow.runs >= 2);
-    expect([new Set(ticks).size, everywhere.size, slow.most]).toEqual([ticks.length, 2, 1]);
+    await until(() => slow.runs >= 2);
+    expect([everywhere.size, slow.most]).toEqual([2, 1]);
   });
 
   test("fireOnTick() runs the method here and now, each time", async () => {

@@ -11,7 +11,7 @@ import {
   settlesWithin,
 } from "@dwex/core/internal";
 import type { Coordinator } from "../coordinator.ts";
-import { failure } from "../errors.ts";
+import { failure, mistake } from "../errors.ts";
 import { shutdownTimeout } from "../shutdown-timeout.ts";
 import { cronJob } from "./cron-job.ts";
 import { type Schedule, scheduleRecords } from "./decorators.ts";
@@ -111,7 +111,7 @@ export class Scheduler {
         const label = `${type.name}.${String(key)}`;
         if (!instance) {
           const what = `${label} is scheduled, but ${type.name} in ${node.module.name} is request-scoped or transient.`;
-          mistakes.push(failure("DWEX_SCHEDULE_SCOPE", what, "Move the method to a provider of which there is one."));
+          mistakes.push(mistake("DWEX_SCHEDULE_SCOPE", what, "Move the method to a provider of which there is one."));
           continue;
         }
         for (const schedule of schedules) {
@@ -131,14 +131,12 @@ export class Scheduler {
     const track = (work: () => unknown): Promise<void> => this.#track(label, work);
     if (schedule.kind !== "cron") {
       const { kind, delay } = schedule;
-      // Past this a timer fires at once, and a monthly interval would run a thousand times a second.
-      if (!(delay >= 0 && delay <= LONGEST_DELAY)) {
-        throw invalidOption(`The ${kind} of ${label}`, delay, `0 to ${LONGEST_DELAY} milliseconds, or use @Cron`);
-      }
+      checkDelay(`The ${kind} of ${label}`, delay, ", or use @Cron");
       return kind === "interval"
         ? () => this.registry.addInterval(name, setInterval(track, delay, run))
         : () => this.registry.addTimeout(name, setTimeout(track, delay, run));
     }
+    checkDelay(`The initialDelay of ${label}`, schedule.initialDelay ?? 0);
     const job = cronJob({ ...schedule, name, label, run, track }, this.coordinator);
     this.registry.addCronJob(name, job);
     const start = (): void => {
@@ -159,4 +157,10 @@ export class Scheduler {
     this.#running.add(running);
     return running;
   }
+}
+
+/** Past the longest delay a timer fires at once, and a monthly interval would run a thousand times a second. */
+function checkDelay(option: string, delay: number, otherwise = ""): void {
+  if (delay >= 0 && delay <= LONGEST_DELAY) return;
+  throw invalidOption(option, delay, `0 to ${LONGEST_DELAY} milliseconds${otherwise}`);
 }
