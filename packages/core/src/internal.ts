@@ -16,7 +16,7 @@ export { tokenName } from "./decorators/token.ts";
 export { reportMistakes } from "./errors/dwex-error.ts";
 export { invalidOption } from "./errors/invalid-option.ts";
 export { missingPeer } from "./errors/missing-peer.ts";
-export { packageErrors, reasonOf } from "./errors/package-errors.ts";
+export { type PackageErrors, packageErrors, reasonOf } from "./errors/package-errors.ts";
 export { reasonPhrase } from "./exceptions/http-status.ts";
 export { classOf, type ModuleNode, nodesOf, type ProviderNode } from "./graph/nodes.ts";
 export type { ModuleDefinition, Overrides } from "./graph/scan.ts";
