@@ -23,6 +23,6 @@ export {
   type CookieSchemeOptions,
   cookieScheme,
 } from "./schemes/token-schemes.ts";
-export { SessionModule } from "./sessions/session-module.ts";
+export { SessionModule, type SessionModuleAsyncOptions } from "./sessions/session-module.ts";
 export { type SessionModuleOptions, SessionService, type SignedInSession } from "./sessions/session-service.ts";
 export type { SessionStorage } from "./sessions/storage.ts";

@@ -396,3 +396,12 @@ test("a scheme's own 401 reaches the client as it was thrown", async () => {
     "The account is locked",
   );
 });
+
+test("the user is a token's payload, though JwtModule's verifyOptions ask for complete tokens", async () => {
+  const imports = [
+    JwtModule.register({ secret: SECRET, verifyOptions: { complete: true } }),
+    AuthModule.forRoot({ schemes: { bearer: bearerScheme() } }),
+  ];
+  const app = await start({ imports, controllers: [echo(Auth())] });
+  expect(await userOf(app, as({ sub: "jane" }, { noTimestamp: true }))).toEqual({ sub: "jane" });
+});

@@ -20,19 +20,21 @@ import { SECURITY_DESCRIBER, securityDescriber } from "./security-description.ts
 const STATIC_OPTIONS = ["denyByDefault", "passwords"] as const;
 type StaticOption = (typeof STATIC_OPTIONS)[number];
 
-/** Options of `AuthModule.forRootAsync`. */
+/** Options of `AuthModule.forRootAsync`. A `useClass` or `useExisting` factory has the method `createAuthOptions`. */
 export interface AuthModuleAsyncOptions
-  extends ConfigurableModuleAsyncOptions<Omit<AuthModuleOptions, StaticOption>>,
+  extends ConfigurableModuleAsyncOptions<Omit<AuthModuleOptions, StaticOption>, "createAuthOptions">,
     Pick<AuthModuleOptions, StaticOption> {}
 
 const AUTH_OPTIONS = Symbol("AUTH_MODULE_OPTIONS");
 
 /** Enforces `@Auth`, `@Roles`, `@Permissions` and `@Policy`, and makes `PasswordService` injectable everywhere. */
 export class AuthModule {
+  /** Import it once. */
   static forRoot({ denyByDefault, passwords, ...others }: AuthModuleOptions = {}): DynamicModule {
     return AuthModule.forRootAsync({ denyByDefault, passwords, useFactory: () => others });
   }
 
+  /** The same, with options that come from other providers. */
   static forRootAsync(options: AuthModuleAsyncOptions): DynamicModule {
     const { denyByDefault, passwords, imports = [] } = options;
     const ruleBook = (ready: AuthModuleOptions, container: Container, moduleRef: ModuleRef): RuleBook => {
@@ -41,7 +43,7 @@ export class AuthModule {
       return new RuleBook({ ...ready, denyByDefault }, container, moduleRef);
     };
     const providers: Provider[] = [
-      ...asyncOptionsProviders(AUTH_OPTIONS, options),
+      ...asyncOptionsProviders(AUTH_OPTIONS, options, "createAuthOptions"),
       { provide: RuleBook, useFactory: ruleBook, inject: [AUTH_OPTIONS, Container, ModuleRef] },
       { provide: Gate, useFactory: (ready, rules) => new Gate(ready, rules), inject: [AUTH_OPTIONS, RuleBook] },
       { provide: SECURITY_DESCRIBER, useFactory: securityDescriber, inject: [RuleBook] },

@@ -16,5 +16,6 @@ export interface AuthModuleOptions {
   rolesOf?: (user: Any) => Names | PromiseLike<Names>;
   /** By default `user.permissions`, or the words of an OAuth `scope`. */
   permissionsOf?: (user: Any) => Names | PromiseLike<Names>;
+  /** How `PasswordService` hashes. */
   passwords?: PasswordOptions;
 }

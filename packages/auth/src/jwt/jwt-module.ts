@@ -6,7 +6,9 @@ import type { JwtModuleOptions } from "./options.ts";
 
 /** Options of `JwtModule.registerAsync`. */
 export interface JwtModuleAsyncOptions extends ConfigurableModuleAsyncOptions<JwtModuleOptions, "createJwtOptions"> {
+  /** Make `JwtService` injectable in every module. */
   global?: boolean;
+  /** Providers that `inject` may name. */
   extraProviders?: Provider[];
 }
 
@@ -14,10 +16,12 @@ const KEY_OPTIONS = ["secret", "privateKey", "publicKey", "jwksUri", "secretOrKe
 
 /** Provides a `JwtService`. A key that is missing or weak stops the start. */
 export class JwtModule {
+  /** Import it where tokens are used, or once with `global`. */
   static register(options: JwtModuleOptions): DynamicModule {
     return JwtModule.registerAsync({ global: options.global, useFactory: () => options });
   }
 
+  /** The same, with options that come from other providers. `global` stands beside the factory. */
   static registerAsync(options: JwtModuleAsyncOptions): DynamicModule {
     const { global, imports = [], extraProviders = [] } = options;
     const providers = [

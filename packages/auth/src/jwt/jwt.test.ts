@@ -192,6 +192,13 @@ describe("keys", () => {
     expect(() => jwt.sign({})).toThrow("await signAsync()");
   });
 
+  test("where a provider finds no key, the module's does not sign in its place", async () => {
+    for (const secretOrKeyProvider of [() => undefined, async () => undefined]) {
+      const jwt = new JwtService({ secret: SECRET, secretOrKeyProvider });
+      await expect(jwt.signAsync({})).rejects.toThrow("'secretOrKeyProvider' gave no key");
+    }
+  });
+
   test.each([
     ["CRLF", (pem) => pem.replaceAll("\n", "\r\n")],
     ["a BOM", (pem) => Buffer.from(`\ufeff${pem}`)],

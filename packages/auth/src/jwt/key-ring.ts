@@ -35,8 +35,14 @@ export class KeyRing {
   }
 
   signer(payload: object, call: JwtSignOptions): Eventual<Key> {
-    const provided = this.options.secretOrKeyProvider?.(JwtSecretRequestType.SIGN, payload, call);
-    if (provided !== undefined) return after(provided, (key) => readProvidedKey(key, "privateKey"));
+    const { secretOrKeyProvider: provider } = this.options;
+    if (provider) {
+      return after(provider(JwtSecretRequestType.SIGN, payload, call), (key) => {
+        if (key) return readProvidedKey(key, "privateKey");
+        const problem = "The JWT option 'secretOrKeyProvider' gave no key to sign with.";
+        throw failure("DWEX_JWT_MISSING_KEY", problem, "Have it return a key for every payload that is signed.");
+      });
+    }
     // `{ secret: undefined }` is an unset variable. The module's key would make a refresh token an access token.
     if ("secret" in call) return readKey(call.secret, "secret");
     if ("privateKey" in call) return readKey(call.privateKey, "privateKey");

@@ -1,10 +1,9 @@
 import { BadRequestException } from "@dwex/core";
 import { invalidOption } from "@dwex/core/internal";
 
-/** How new passwords are hashed. The default is Argon2id with 64 MB and two passes. */
+/** How new passwords are hashed. The default is Argon2id with 64 MB and two passes; `memoryCost` is in kibibytes. */
 export type PasswordOptions =
-  | { algorithm?: "argon2id" /** In kibibytes. */; memoryCost?: number; timeCost?: number }
-  | { algorithm: "bcrypt"; cost?: number };
+  { algorithm?: "argon2id"; memoryCost?: number; timeCost?: number } | { algorithm: "bcrypt"; cost?: number };
 
 const MAX_PASSWORD_BYTES = 1024;
 
@@ -20,6 +19,8 @@ export class PasswordService {
       this.#settings = { algorithm: "bcrypt", cost };
       this.#prefix = `$2b$${String(cost).padStart(2, "0")}$`;
     } else {
+      const { algorithm = "argon2id" } = options;
+      if (algorithm !== "argon2id") throw invalidOption("passwords.algorithm", algorithm, '"argon2id" or "bcrypt"');
       const memoryCost = within(options.memoryCost ?? 65_536, 8, 4_194_304, "memoryCost");
       const timeCost = within(options.timeCost ?? 2, 1, 100, "timeCost");
       this.#settings = { algorithm: "argon2id", memoryCost, timeCost };

@@ -49,6 +49,10 @@ test("what cannot be a password is a 400 to hash, and never matches", async () =
   expect(() => new PasswordService({ algorithm: "bcrypt", cost: 99 })).toThrow("from 4 to 31");
 });
 
+test("an algorithm that is not offered is refused, and not replaced by another", () => {
+  expect(() => new PasswordService({ algorithm: "scrypt" })).toThrow('Give "argon2id" or "bcrypt"');
+});
+
 test("the service that loads users for AuthModule's factory may itself hash passwords", async () => {
   @Injectable()
   class Users {

@@ -24,7 +24,17 @@ export interface AuthScheme {
 
 /** A scheme that needs providers. It is made once for each app, since one decorator may serve many apps. */
 export class SchemeRecipe {
-  constructor(readonly make: (providers: ModuleRef) => AuthScheme) {}
+  readonly #make: (providers: ModuleRef) => AuthScheme;
+
+  /** @internal */
+  constructor(make: (providers: ModuleRef) => AuthScheme) {
+    this.#make = make;
+  }
+
+  /** @internal */
+  make(providers: ModuleRef): AuthScheme {
+    return this.#make(providers);
+  }
 }
 
 /** A built-in scheme, an object, a function, or a class that some module provides. */

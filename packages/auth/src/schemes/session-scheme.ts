@@ -13,7 +13,10 @@ export function sessionScheme({
   loadUser = ({ userId }) => ({ id: userId }),
 }: SessionSchemeOptions = {}): SchemeSource {
   return new SchemeRecipe((providers) => {
-    const sessions = soleProvider(providers, SessionService, "sessionScheme()", "SessionModule.forRoot()");
+    const sessions = soleProvider(providers, SessionService, "sessionScheme()", {
+      none: "Add SessionModule.forRoot() to the imports of the root module.",
+      several: "Import SessionModule once, since it is global.",
+    });
     return {
       async authenticate(request, context) {
         const session = await sessions.signedIn(request);

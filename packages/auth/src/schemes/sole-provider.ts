@@ -2,15 +2,18 @@ import { DwexError, type ModuleRef, type Type } from "@dwex/core";
 import { failure } from "../errors.ts";
 
 /** The app's one instance of a service. Of two, such as for access and refresh tokens, neither is a safe guess. */
-export function soleProvider<T>(providers: ModuleRef, type: Type<T>, scheme: string, moduleCall: string): T {
+export function soleProvider<T>(
+  providers: ModuleRef,
+  type: Type<T>,
+  scheme: string,
+  solutions: { none: string; several: string },
+): T {
   const found = new Set(instancesOf(providers, type));
   if (found.size === 1) return found.values().next().value as T;
   throw failure(
     "DWEX_AUTH_NOT_SET_UP",
     `${scheme} needs one ${type.name}, and the app has ${found.size || "none"}.`,
-    found.size === 0
-      ? `Add ${moduleCall} to the imports of the root module.`
-      : `Inject the right one in AuthModule.forRootAsync(), and pass it in the options of ${scheme}.`,
+    found.size === 0 ? solutions.none : solutions.several,
   );
 }
 

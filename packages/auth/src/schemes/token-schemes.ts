@@ -12,7 +12,8 @@ interface TokenOptions<Claims> {
   loadUser?: UserLoader<Claims>;
   /** By default the app's one `JwtService`. */
   jwt?: JwtService;
-  verifyOptions?: JwtVerifyOptions;
+  /** Over those of `JwtModule`. */
+  verifyOptions?: Omit<JwtVerifyOptions, "complete">;
 }
 
 /** Options of `bearerScheme`. */
@@ -73,9 +74,16 @@ function tokenAuthenticator(
   providers: ModuleRef,
   scheme: string,
 ): AuthScheme["authenticate"] {
-  const jwt = given ?? soleProvider(providers, JwtService, scheme, "JwtModule.register({ secret })");
+  const jwt =
+    given ??
+    soleProvider(providers, JwtService, scheme, {
+      none: "Add JwtModule.register({ secret }) to the imports of the root module.",
+      several: `Inject the right one in AuthModule.forRootAsync(), and give it to ${scheme} as 'jwt'.`,
+    });
+  // The module's `complete` would make the user a header, a payload and a signature.
+  const rules = { ...verifyOptions, complete: false };
   const userOf = async (token: string, context: ExecutionContext) => {
-    const claims = await jwt.verifyAsync(token, verifyOptions).catch(refuse);
+    const claims = await jwt.verifyAsync(token, rules).catch(refuse);
     const user = loadUser ? await loadUser(claims, context) : claims;
     if (isSomebody(user)) return user;
     throw new UnauthorizedException("The token is not valid");

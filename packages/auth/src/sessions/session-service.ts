@@ -40,6 +40,7 @@ const MAX_DATA_BYTES = 64 * 1024;
  * request that is still running at logout cannot write the session back to life.
  */
 export class SessionService {
+  /** The option `name`. */
   readonly cookieName: string;
   readonly #store: SessionStorage;
   readonly #maxAgeMs: number;
@@ -49,6 +50,7 @@ export class SessionService {
   /** The ids issued during requests, which their Cookie headers do not have yet. */
   readonly #issued = new WeakMap<DwexRequest, string>();
 
+  /** @internal */
   constructor({ store, name = "sid", maxAge = "7d", idleTimeout, cookie, trustedOrigins }: SessionModuleOptions = {}) {
     if (!/^[\w.-]+$/.test(name)) throw invalidOption("The session's name", name, "letters, digits, '.', '_' and '-'");
     if (!store && isProduction()) {

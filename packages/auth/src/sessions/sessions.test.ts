@@ -169,6 +169,30 @@ test("instances share a store, in the documented format, which holds no cookie",
   expect([...store.entries]).toEqual([[key, '{"userId":"jane","createdAt":1000,"expiresAt":604801000}']]);
 });
 
+test("a stored session is read, and its data and activity are written, in the documented format", async () => {
+  const store = mapStore();
+  const key = "ZtNPunH49FD35FWYhT5Tv8I7vRKQJ8uxMaL0_9eHjNA";
+  const record = '{"userId":7,"createdAt":1000,"expiresAt":604801000}';
+  store.entries.set(key, record).set(`${key}:data`, '["tea"]').set(`${key}:seen`, "7000000");
+  const client = await visit({ store, idleTimeout: "10m" });
+  client.cookie = `sid=${"a".repeat(43)}`;
+  setSystemTime(7_300_000);
+  expect([await client.json("/me"), await client.json("/basket")]).toEqual([{ id: 7 }, ["tea"]]);
+  await client.send("PUT", "/basket", {}, ["milk"]);
+  expect([...store.entries]).toEqual([
+    [key, record],
+    [`${key}:data`, '["milk"]'],
+    [`${key}:seen`, "7300000"],
+  ]);
+});
+
+test("a session without a user is stored without a userId", async () => {
+  const store = mapStore();
+  setSystemTime(1000);
+  await (await visit({ store })).send("PUT", "/basket", {}, []);
+  expect([...store.entries.values()]).toEqual(['{"createdAt":1000,"expiresAt":604801000}', "[]"]);
+});
+
 test("a loader can sign a user out everywhere", async () => {
   let revokedAt = 0;
   const client = await visit({}, { loadUser: ({ userId, createdAt }) => createdAt > revokedAt && { name: userId } });
@@ -210,6 +234,18 @@ test("bad options stop the start", async () => {
   }
   const imports = [AuthModule.forRoot({ schemes: { session: sessionScheme() } })];
   await expect(start({ imports })).rejects.toThrow("Add SessionModule.forRoot()");
+  const twice = [SessionModule.forRoot(), SessionModule.forRoot({ name: "other" }), ...imports];
+  await expect(start({ imports: twice })).rejects.toThrow("Import SessionModule once");
+});
+
+test("one class can make the options of both modules", async () => {
+  class Settings {
+    createSessionOptions = () => ({ name: "visit" });
+    createAuthOptions = () => ({ schemes: { session: sessionScheme() } });
+  }
+  const imports = [SessionModule, AuthModule].map((module) => module.forRootAsync({ useClass: Settings }));
+  const app = await start({ imports, controllers: [Account] });
+  expect((await app.fetch("/me")).headers.get("www-authenticate")).toBe('Cookie name="visit"');
 });
 
 test("a full memory store drops what was used longest ago", async () => {
