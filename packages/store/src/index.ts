@@ -1,12 +1,17 @@
 export { Cache, type CacheEntryOptions } from "./cache/cache.ts";
 export { CacheInterceptor } from "./cache/cache-interceptor.ts";
-export { CACHE_MANAGER, CacheModule, type CacheModuleOptions } from "./cache/cache-module.ts";
+export {
+  CACHE_MANAGER,
+  CacheModule,
+  type CacheModuleAsyncOptions,
+  type CacheModuleOptions,
+} from "./cache/cache-module.ts";
 export { CacheKey, CachePublic, CacheTags, CacheTTL } from "./cache/decorators.ts";
 export { LockBusyException, StoreUnavailableException } from "./errors.ts";
 export type { Lock, LockOptions } from "./lock.ts";
 export { SessionStore } from "./session-store.ts";
 export { Store } from "./store.ts";
-export { StoreModule, type StoreOptions } from "./store-module.ts";
+export { StoreModule, type StoreModuleAsyncOptions, type StoreModuleOptions } from "./store-module.ts";
 export {
   days,
   hours,
@@ -20,5 +25,5 @@ export {
   weeks,
 } from "./throttler/options.ts";
 export { ThrottlerException, ThrottlerGuard } from "./throttler/throttler-guard.ts";
-export { ThrottlerModule } from "./throttler/throttler-module.ts";
+export { type ThrottlerAsyncOptions, ThrottlerModule } from "./throttler/throttler-module.ts";
 export { ThrottlerStorage } from "./throttler/throttler-storage.ts";

@@ -14,18 +14,21 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** A lock that this process holds. It is renewed until it is released. */
 export class Lock implements AsyncDisposable {
+  readonly #backend: Backend;
+  readonly #key: Key;
+  readonly #token: string;
+  readonly #ttl: number;
   readonly #loss = new AbortController();
   readonly #renewal: Timer;
   readonly #expiry: Timer;
   #isKept = true;
 
   /** @internal */
-  constructor(
-    private readonly backend: Backend,
-    private readonly key: Key,
-    private readonly token: string,
-    private readonly ttl: number,
-  ) {
+  constructor(backend: Backend, key: Key, token: string, ttl: number) {
+    this.#backend = backend;
+    this.#key = key;
+    this.#token = token;
+    this.#ttl = ttl;
     this.#renewal = setInterval(() => this.#renew(), ttl / 3).unref();
     this.#expiry = setTimeout(() => this.#lose(), ttl).unref();
   }
@@ -38,7 +41,7 @@ export class Lock implements AsyncDisposable {
   /** Lets the lock go. If the store is away, the lock expires instead. */
   async release(): Promise<void> {
     this.#stopTimers();
-    await this.backend.deleteIf(this.key, this.token).catch(unlessUnavailable);
+    await this.#backend.deleteIf(this.#key, this.#token).catch(unlessUnavailable);
   }
 
   /** Lets `await using` release the lock. */
@@ -47,7 +50,7 @@ export class Lock implements AsyncDisposable {
   }
 
   async #renew(): Promise<void> {
-    const isHeld = await this.backend.renewIf(this.key, this.token, this.ttl).catch(unlessUnavailable);
+    const isHeld = await this.#backend.renewIf(this.#key, this.#token, this.#ttl).catch(unlessUnavailable);
     if (!this.#isKept) return;
     if (isHeld) this.#expiry.refresh();
     else if (isHeld === false) this.#lose();
@@ -55,7 +58,7 @@ export class Lock implements AsyncDisposable {
 
   #lose(): void {
     this.#stopTimers();
-    this.#loss.abort(new Error(`The ${this.key} was lost.`));
+    this.#loss.abort(new Error(`The ${this.#key} was lost.`));
   }
 
   #stopTimers(): void {

@@ -3,23 +3,27 @@ import { milliseconds } from "./duration.ts";
 
 /** Where `@dwex/auth` keeps sessions, so that they hold on every instance. */
 export class SessionStore {
+  readonly #backend: Backend;
+
   /** @internal */
-  constructor(private readonly backend: Backend) {}
+  constructor(backend: Backend) {
+    this.#backend = backend;
+  }
 
   /** The session, unless it has expired. */
   get(id: string): Promise<string | undefined> {
-    return this.backend.get(keyOf(id));
+    return this.#backend.get(keyOf(id));
   }
 
   /** Keeps a session for `ttlMs` from now. One with no time left is ended. */
   async set(id: string, value: string, ttlMs: number): Promise<void> {
     if (ttlMs <= 0) await this.delete(id);
-    else await this.backend.set(keyOf(id), value, milliseconds(ttlMs, "A session's ttl"));
+    else await this.#backend.set(keyOf(id), value, milliseconds(ttlMs, "A session's ttl"));
   }
 
   /** Ends a session. */
   async delete(id: string): Promise<void> {
-    await this.backend.delete([keyOf(id)]);
+    await this.#backend.delete([keyOf(id)]);
   }
 }
 

@@ -17,7 +17,7 @@ import { SessionStore } from "./session-store.ts";
 import { Store } from "./store.ts";
 
 /** Options of `StoreModule.forRoot`. */
-export interface StoreOptions {
+export interface StoreModuleOptions {
   /** Such as "redis://localhost:6379". Without one, or with "", the store is this process's memory. */
   url?: string | undefined;
   /** Begins every key and channel, so that apps can share a Redis: "dwex" by default. */
@@ -26,22 +26,25 @@ export interface StoreOptions {
   timeout?: number | undefined;
   /** For a "rediss:" URL whose certificate needs more than the system's authorities. */
   tls?: TLSOptions | undefined;
-  /** In memory, the bound on each of the cache, sessions, rate limits and the app's own keys: "64mb" by default. */
+  /** In memory, the bound on each of the cache, sessions, rate limits, locks and the app's keys: "64mb" by default. */
   maxSize?: ByteSize | undefined;
 }
 
-const OPTIONS = Symbol("STORE_OPTIONS");
+/** Options of `StoreModule.forRootAsync`. A `useClass` or `useExisting` factory has the method `createStoreOptions`. */
+export type StoreModuleAsyncOptions = ConfigurableModuleAsyncOptions<StoreModuleOptions, "createStoreOptions">;
+
+const OPTIONS = Symbol("STORE_MODULE_OPTIONS");
 const SCHEME = /^(rediss?|valkeys?|redis(\+tls)?(\+unix)?):\/\//;
 
 /** Chooses memory or Redis for the whole app. `Store` and `SessionStore` are then injectable everywhere. */
 export class StoreModule {
   /** Import it once. */
-  static forRoot(options: StoreOptions = {}): DynamicModule {
+  static forRoot(options: StoreModuleOptions = {}): DynamicModule {
     return moduleWith([{ provide: OPTIONS, useValue: options }]);
   }
 
   /** The same, with options that come from other providers. */
-  static forRootAsync(options: ConfigurableModuleAsyncOptions<StoreOptions, "createStoreOptions">): DynamicModule {
+  static forRootAsync(options: StoreModuleAsyncOptions): DynamicModule {
     return moduleWith(asyncOptionsProviders(OPTIONS, options, "createStoreOptions"), options.imports);
   }
 }
@@ -59,7 +62,13 @@ function moduleWith(options: Provider[], imports: DynamicModule["imports"] = [])
   return { module: StoreModule, global: true, imports, providers: [...options, ...providers], exports };
 }
 
-function backendFor({ url: given, prefix = "dwex", timeout = 2000, tls, maxSize = "64mb" }: StoreOptions): Backend {
+function backendFor({
+  url: given,
+  prefix = "dwex",
+  timeout = 2000,
+  tls,
+  maxSize = "64mb",
+}: StoreModuleOptions): Backend {
   // Checked in memory too, so that setting the URL later brings no new errors.
   if (!/^[\w.:-]+$/.test(prefix)) throw invalidOption("The store's prefix", prefix, "letters, digits and _ . : -");
   const settings = { prefix, tls, timeout: milliseconds(timeout, "The store's timeout", 20) };

@@ -66,6 +66,18 @@ onEachBackend((storeModule) => {
       expect((await failureOf(app.store.set("a", "1", ttl))).code).toBe("DWEX_INVALID_OPTION");
   });
 
+  test("a number can be a key, and neither undefined nor an object can name anything", async () => {
+    await using app = await open();
+    await app.store.set(7, "seven");
+    expect(await app.store.get("7")).toBe("seven");
+    for (const method of ["get", "set", "add", "delete", "increment", "lock", "withLock", "publish", "subscribe"]) {
+      for (const name of [undefined, { id: 1 }]) {
+        const { message } = await failureOf(app.store[method](name, "1"));
+        expect(message).toEndWith(`must be text, not a value of type ${typeof name}.`);
+      }
+    }
+  });
+
   test("subscribers hear messages in order until they stop, whatever another of them throws", async () => {
     await using app = await open();
     const [first, second] = [[], []];

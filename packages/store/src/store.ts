@@ -2,49 +2,54 @@ import { invalidOption } from "@dwex/core/internal";
 import type { Backend } from "./backend/backend.ts";
 import { milliseconds } from "./duration.ts";
 import { LockBusyException } from "./errors.ts";
+import { keyText } from "./key-text.ts";
 import { acquire, type Lock, type LockOptions } from "./lock.ts";
 
 /** Keys, counters, locks and pub/sub, the same in memory and on Redis. A `ttl` is in milliseconds; 0 is for ever. */
 export class Store {
+  readonly #backend: Backend;
+
   /** @internal */
-  constructor(private readonly backend: Backend) {}
+  constructor(backend: Backend) {
+    this.#backend = backend;
+  }
 
   /** Whether other processes see the same store. */
   get isShared(): boolean {
-    return this.backend.shared !== undefined;
+    return this.#backend.shared !== undefined;
   }
 
   /** The key's text. */
-  get(key: string): Promise<string | undefined> {
-    return this.backend.get(`data:${key}`);
+  async get(key: string): Promise<string | undefined> {
+    return this.#backend.get(`data:${keyText(key)}`);
   }
 
   /** Writes text under a key. */
   async set(key: string, value: string, ttl = 0): Promise<void> {
-    await this.backend.set(`data:${key}`, text(value), milliseconds(ttl, "The ttl"));
+    await this.#backend.set(`data:${keyText(key)}`, text(value), milliseconds(ttl, "The ttl"));
   }
 
   /** Writes only where the key is absent, and says whether it did. Of callers who race, one gets `true`. */
   async add(key: string, value: string, ttl = 0): Promise<boolean> {
-    return this.backend.add(`data:${key}`, text(value), milliseconds(ttl, "The ttl"));
+    return this.#backend.add(`data:${keyText(key)}`, text(value), milliseconds(ttl, "The ttl"));
   }
 
   /** Says whether the key existed. */
   async delete(key: string): Promise<boolean> {
-    return (await this.backend.delete([`data:${key}`])) > 0;
+    return (await this.#backend.delete([`data:${keyText(key)}`])) > 0;
   }
 
   /** Adds to a counter, which starts at 0, and gives the sum. `ttl` counts from the counter's creation. */
   async increment(key: string, { by = 1, ttl = 0 }: { by?: number; ttl?: number } = {}): Promise<number> {
     if (!Number.isSafeInteger(by)) throw invalidOption("The 'by' of increment()", by, "a whole number");
-    const count = await this.backend.increment(`data:${key}`, by, milliseconds(ttl, "The ttl"));
+    const count = await this.#backend.increment(`data:${keyText(key)}`, by, milliseconds(ttl, "The ttl"));
     if (count === undefined) throw new TypeError(`The key ${JSON.stringify(key)} holds text that is not a counter.`);
     return count;
   }
 
   /** Takes a lock, or gives `undefined` if another holder has it. Use it with `await using`. */
-  lock(name: string, options: LockOptions = {}): Promise<Lock | undefined> {
-    return acquire(this.backend, `lock:app:${name}`, options);
+  async lock(name: string, options: LockOptions = {}): Promise<Lock | undefined> {
+    return acquire(this.#backend, `lock:app:${keyText(name)}`, options);
   }
 
   /** Waits for a lock and runs `work` under it. `signal` aborts if the lock is lost meanwhile. */
@@ -56,17 +61,17 @@ export class Store {
 
   /** Sends text to the channel's present subscribers, in every process and in this one. */
   async publish(channel: string, message: string): Promise<void> {
-    await this.backend.publish(`app:${channel}`, text(message));
+    await this.#backend.publish(`app:${keyText(channel)}`, text(message));
   }
 
   /** Listens to a channel, and gives the function that stops. The subscription outlives a restart of Redis. */
-  subscribe(channel: string, listener: (message: string) => unknown): Promise<() => void> {
-    return this.backend.subscribe(`app:${channel}`, listener);
+  async subscribe(channel: string, listener: (message: string) => unknown): Promise<() => void> {
+    return this.#backend.subscribe(`app:${keyText(channel)}`, listener);
   }
 
   /** Rejects while the store is unavailable. */
   ping(): Promise<void> {
-    return this.backend.ping();
+    return this.#backend.ping();
   }
 }
 

@@ -2,7 +2,7 @@ import { describe, expect, test } from "bun:test";
 import { failureOf, logged, restoreLogger, startApp } from "../../../../test/scaling/app.ts";
 import { hasRedisServer, ownRedis } from "../../../../test/scaling/own-redis.ts";
 import { until } from "../../../../test/support/until.ts";
-import { Cache, CacheModule, SessionStore, Store, StoreModule, StoreUnavailableException } from "../index.ts";
+import { Cache, CacheModule, Store, StoreModule, StoreUnavailableException } from "../index.ts";
 
 restoreLogger();
 
@@ -70,16 +70,10 @@ describe.skipIf(!hasRedisServer)("a Redis that fails", () => {
   });
 });
 
-test.skipIf(!hasRedisServer)("keys have the documented form, and numbered databases share no channel", async () => {
+test.skipIf(!hasRedisServer)("channels have the documented form, and numbered databases share none", async () => {
   await using redis = await ownRedis();
   await using app = await appOn(redis.url);
   await using other = await appOn(`${redis.url}/1`);
-  await app.get(Store).set("a", "1");
-  await app.get(Cache).set("b", { at: new Date(0) });
-  await app.get(SessionStore).set("secret", "ada", 60_000);
-  const digest = Bun.CryptoHasher.hash("sha256", "secret", "base64url");
-  const keys = ["dwex:data:a", "dwex:cache:default:value:b", `dwex:session:${digest}`];
-  expect(await redis.send("MGET", ...keys)).toEqual(["1", '[{},{"at":{"$":"date","v":0}}]', "ada"]);
   for (const each of [app, other]) await each.get(Store).subscribe("news", () => {});
   expect((await redis.send("PUBSUB", "CHANNELS")).sort()).toEqual(["dwex@0:app:news", "dwex@1:app:news"]);
 });

@@ -10,15 +10,17 @@ import {
   Reflector,
 } from "@dwex/core";
 import { isObservable, isOpaque } from "@dwex/core/internal";
+import { type PerCall, resolved } from "../per-call.ts";
 import { Cache } from "./cache.ts";
 import { UncacheableError } from "./codec.ts";
-import { CACHE_KEY, CACHE_PUBLIC, CACHE_TAGS, CACHE_TTL, type PerCall } from "./decorators.ts";
+import { CACHE_KEY, CACHE_PUBLIC, CACHE_TAGS, CACHE_TTL } from "./decorators.ts";
 import { variantOf } from "./variant.ts";
 
 const logger = new Logger("Cache");
 
 /** Caches the results of GET routes, apart for each user, and says `X-Cache: HIT` or `MISS`. */
 export class CacheInterceptor implements DwexInterceptor {
+  /** The HTTP methods whose routes are cached without `@CacheKey`. */
   protected allowedMethods = ["GET"];
   readonly #warnedOf = new WeakSet<object>();
 
@@ -83,10 +85,6 @@ export class CacheInterceptor implements DwexInterceptor {
 
 Injectable()(CacheInterceptor);
 Dependencies(Cache, Reflector)(CacheInterceptor);
-
-function resolved<T>(value: PerCall<T>, context: ExecutionContext): T | Promise<T> {
-  return typeof value === "function" ? (value as (context: ExecutionContext) => T | Promise<T>)(context) : value;
-}
 
 function isWhole(result: unknown): boolean {
   return result !== undefined && result !== null && !isOpaque(result) && !isObservable(result);

@@ -21,6 +21,11 @@ export interface CacheModuleOptions {
   isGlobal?: boolean | undefined;
 }
 
+/** Options of `CacheModule.registerAsync`. A `useClass` or `useExisting` factory has the method `createCacheOptions`. */
+export interface CacheModuleAsyncOptions
+  extends ConfigurableModuleAsyncOptions<CacheModuleOptions, "createCacheOptions">,
+    Pick<CacheModuleOptions, "isGlobal"> {}
+
 const OPTIONS = Symbol("CACHE_MODULE_OPTIONS");
 
 /** Provides `Cache`: on the app's store, or in memory of its own where the app has no `StoreModule`. */
@@ -30,10 +35,8 @@ export class CacheModule {
     return moduleWith([{ provide: OPTIONS, useValue: options }], options.isGlobal);
   }
 
-  /** The same, with options that come from other providers. */
-  static registerAsync(
-    options: ConfigurableModuleAsyncOptions<CacheModuleOptions, "createCacheOptions"> & { isGlobal?: boolean },
-  ): DynamicModule {
+  /** The same, with options that come from other providers. `isGlobal` stands beside the factory. */
+  static registerAsync(options: CacheModuleAsyncOptions): DynamicModule {
     return moduleWith(asyncOptionsProviders(OPTIONS, options, "createCacheOptions"), options.isGlobal, options.imports);
   }
 }

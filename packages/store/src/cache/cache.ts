@@ -17,20 +17,22 @@ type TtlOf<T> = number | ((value: T) => number);
 export class Cache {
   /** @internal */
   readonly filler: Filler;
+  /** @internal */
+  readonly ignoredHeaders: ReadonlySet<string>;
+  readonly #entries: Entries;
+  readonly #defaultTtl: number;
 
   /** @internal */
-  constructor(
-    private readonly entries: Entries,
-    private readonly defaultTtl: number,
-    /** @internal */
-    readonly ignoredHeaders: ReadonlySet<string>,
-  ) {
+  constructor(entries: Entries, defaultTtl: number, ignoredHeaders: ReadonlySet<string>) {
+    this.#entries = entries;
+    this.#defaultTtl = defaultTtl;
+    this.ignoredHeaders = ignoredHeaders;
     this.filler = new Filler(entries);
   }
 
   /** A copy of the value, or `undefined`. */
   async get<T>(key: string): Promise<T | undefined> {
-    return (await this.entries.read(this.entries.slot(key)).catch(unlessUnavailable))?.value as T | undefined;
+    return (await this.#entries.read(this.#entries.slot(key)).catch(unlessUnavailable))?.value as T | undefined;
   }
 
   /** `get` for each key. */
@@ -40,7 +42,7 @@ export class Cache {
 
   /** Stores a copy of the value, and gives the value. */
   async set<T>(key: string, value: T, ttlOrOptions?: number | CacheEntryOptions): Promise<T> {
-    const { entries } = this;
+    const entries = this.#entries;
     const { ttl: given, tags = [] } = optionsOf(ttlOrOptions);
     const ttl = this.lifetime(given);
     try {
@@ -82,8 +84,8 @@ export class Cache {
 
   /** When the entry expires, in milliseconds since 1970; `undefined` if it is absent or never does. */
   async ttl(key: string): Promise<number | undefined> {
-    const slot = this.entries.slot(key);
-    const reading = Promise.all([this.entries.read(slot), this.entries.backend.remaining(slot)]);
+    const slot = this.#entries.slot(key);
+    const reading = Promise.all([this.#entries.read(slot), this.#entries.backend.remaining(slot)]);
     const [found, left = Infinity] = (await reading.catch(unlessUnavailable)) ?? [];
     return found && left !== Infinity ? Date.now() + left : undefined;
   }
@@ -95,24 +97,24 @@ export class Cache {
 
   /** `del` for each key. */
   async mdel(keys: readonly string[]): Promise<boolean> {
-    await this.entries.backend.delete(keys.flatMap((key) => [this.entries.slot(key), this.entries.keyStamp(key)]));
+    await this.#entries.backend.delete(keys.flatMap((key) => [this.#entries.slot(key), this.#entries.keyStamp(key)]));
     return true;
   }
 
   /** Ends every entry that has one of the tags. */
   async invalidate(...tags: string[]): Promise<void> {
-    await this.entries.backend.delete(tags.map((tag) => this.entries.tagStamp(tag)));
+    await this.#entries.backend.delete(tags.map((tag) => this.#entries.tagStamp(tag)));
   }
 
   /** Ends every entry of this cache's namespace, and nothing else in the store. */
   async clear(): Promise<boolean> {
-    await this.entries.clear();
+    await this.#entries.clear();
     return true;
   }
 
   /** @internal */
   lifetime(ttl: number | undefined): number {
-    return milliseconds(ttl ?? this.defaultTtl, "A cache entry's ttl");
+    return milliseconds(ttl ?? this.#defaultTtl, "A cache entry's ttl");
   }
 }
 

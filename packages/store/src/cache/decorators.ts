@@ -1,6 +1,5 @@
-import { type CustomDecorator, type ExecutionContext, SetMetadata } from "@dwex/core";
-
-export type PerCall<T> = T | ((context: ExecutionContext) => T | Promise<T>);
+import { type CustomDecorator, SetMetadata } from "@dwex/core";
+import type { PerCall } from "../per-call.ts";
 
 export const CACHE_KEY = "cache_module:cache_key";
 export const CACHE_TTL = "cache_module:cache_ttl";

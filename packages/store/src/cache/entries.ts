@@ -1,4 +1,5 @@
 import type { Backend, Key } from "../backend/backend.ts";
+import { keyText } from "../key-text.ts";
 import { Codec } from "./codec.ts";
 
 /**
@@ -68,9 +69,6 @@ export class Entries {
 
 /** A URL can be many kilobytes long, and its sender chooses how many. */
 function brief(given: string): string {
-  // An id from an untyped row or parameter is often a number.
-  const key = typeof given === "number" ? String(given) : given;
-  if (typeof key !== "string")
-    throw new TypeError(`A cache key or tag must be text, not a value of type ${typeof key}.`);
+  const key = keyText(given);
   return key.length <= 200 ? key : `${key.slice(0, 200)}#${Bun.CryptoHasher.hash("sha256", key, "base64url")}`;
 }

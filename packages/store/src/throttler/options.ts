@@ -1,8 +1,6 @@
 import { applyDecorators, type CustomDecorator, type ExecutionContext, SetMetadata } from "@dwex/core";
 import type { Any } from "@dwex/core/internal";
-
-/** A value, or a function of the call that gives it. */
-export type Resolvable<T> = T | ((context: ExecutionContext) => T | Promise<T>);
+import type { PerCall } from "../per-call.ts";
 
 /** What a throttler can say for itself, and the module for all of them. */
 interface Policy {
@@ -21,10 +19,10 @@ export interface ThrottlerOptions extends Policy {
   /** What `@Throttle` and `@SkipThrottle` call it: "default" by default. */
   name?: string;
   /** How many calls are allowed in any span of `ttl`. */
-  limit: Resolvable<number>;
-  ttl: Resolvable<number>;
+  limit: PerCall<number>;
+  ttl: PerCall<number>;
   /** How long one call too many blocks the tracker: `ttl` by default. With 0, only until there is room again. */
-  blockDuration?: Resolvable<number>;
+  blockDuration?: PerCall<number>;
 }
 
 export interface ThrottlerSettings extends Policy {

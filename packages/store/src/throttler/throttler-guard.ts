@@ -9,10 +9,10 @@ import {
 } from "@dwex/core";
 import { type Any, invalidOption } from "@dwex/core/internal";
 import { milliseconds } from "../duration.ts";
+import { resolved } from "../per-call.ts";
 import {
   OVERRIDES,
   type Overrides,
-  type Resolvable,
   SKIP,
   THROTTLER_OPTIONS,
   type ThrottlerLimitDetail,
@@ -35,7 +35,9 @@ export class ThrottlerException extends HttpException {
 
 /** Refuses calls past the limits of `ThrottlerModule`, with 429 and `Retry-After`. */
 export class ThrottlerGuard implements CanActivate {
+  /** What the names of the limit's headers begin with. */
   protected headerPrefix = "X-RateLimit";
+  /** The 429's message, unless the module gives one. */
   protected errorMessage = TOO_MANY;
   readonly #settings: ThrottlerSettings;
 
@@ -97,10 +99,12 @@ export class ThrottlerGuard implements CanActivate {
     if (!req?.headers || (await throttler.skipIf?.(context))) return;
     if (throttler.ignoreUserAgents?.some((pattern) => (req.headers["user-agent"] ?? "").search(pattern) !== -1)) return;
 
-    const resolve = (value: Resolvable<number>): unknown => (typeof value === "function" ? value(context) : value);
-    const limit = checkedLimit(await resolve(throttler.limit), name);
-    const ttl = milliseconds(await resolve(throttler.ttl), `The ttl of the throttler "${name}"`, 1);
-    const block = milliseconds(await resolve(throttler.blockDuration ?? ttl), `The blockDuration of "${name}"`);
+    const limit = checkedLimit(await resolved(throttler.limit, context), name);
+    const ttl = milliseconds(await resolved(throttler.ttl, context), `The ttl of the throttler "${name}"`, 1);
+    const block = milliseconds(
+      await resolved(throttler.blockDuration ?? ttl, context),
+      `The blockDuration of "${name}"`,
+    );
     const tracker = await (throttler.getTracker ? throttler.getTracker(req, context) : this.getTracker(req));
     const key = throttler.generateKey?.(context, tracker, name) ?? this.generateKey(context, tracker, name);
     const record = await this.storageService.increment(key, ttl, limit, block, name);

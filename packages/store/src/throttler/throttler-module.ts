@@ -7,6 +7,9 @@ import { OVERRIDES, THROTTLER_OPTIONS, type ThrottlerModuleOptions, type Throttl
 import { checkedLimit } from "./throttler-guard.ts";
 import { ThrottlerStorage } from "./throttler-storage.ts";
 
+/** Options of `ThrottlerModule.forRootAsync`. A `useClass` or `useExisting` factory has `createThrottlerOptions`. */
+export type ThrottlerAsyncOptions = ConfigurableModuleAsyncOptions<ThrottlerModuleOptions, "createThrottlerOptions">;
+
 const GIVEN = Symbol("THROTTLER_GIVEN_OPTIONS");
 
 /** Sets the limits that `ThrottlerGuard` enforces. They are counted in the app's store, or in memory without one. */
@@ -17,9 +20,7 @@ export class ThrottlerModule {
   }
 
   /** The same, with options that come from other providers. */
-  static forRootAsync(
-    options: ConfigurableModuleAsyncOptions<ThrottlerModuleOptions, "createThrottlerOptions">,
-  ): DynamicModule {
+  static forRootAsync(options: ThrottlerAsyncOptions): DynamicModule {
     return moduleWith(asyncOptionsProviders(GIVEN, options, "createThrottlerOptions"), options.imports);
   }
 }

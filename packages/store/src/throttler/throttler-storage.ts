@@ -5,10 +5,13 @@ import type { ThrottlerStorageRecord } from "./options.ts";
 
 /** Counts hits in the store. While that is away each process counts alone: neither an open door nor an outage. */
 export class ThrottlerStorage {
+  readonly #backend: Backend | undefined;
   readonly #local = new MemoryBackend();
 
   /** @internal */
-  constructor(private readonly backend: Backend | undefined) {}
+  constructor(backend: Backend | undefined) {
+    this.#backend = backend;
+  }
 
   /** Counts one hit, atomically. Times are given in milliseconds and come back in seconds. */
   async increment(
@@ -21,7 +24,7 @@ export class ThrottlerStorage {
     const name: Key = `throttle:${throttlerName}:${key}`;
     const rate = { ttl, limit, blockDuration };
     const { isBlocked, hits, wait } =
-      (await this.backend?.hit(name, rate).catch(unlessUnavailable)) ?? (await this.#local.hit(name, rate));
+      (await this.#backend?.hit(name, rate).catch(unlessUnavailable)) ?? (await this.#local.hit(name, rate));
     const timeToExpire = Math.max(1, Math.ceil(wait / 1000));
     return { totalHits: hits, timeToExpire, isBlocked, timeToBlockExpire: isBlocked ? timeToExpire : 0 };
   }

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { APP_GUARD, Controller, Get, Injectable } from "@dwex/core";
+import { APP_GUARD, Controller, Get, Inject, Injectable, Reflector } from "@dwex/core";
 import { failureOf, startApp } from "../../../../test/scaling/app.ts";
 import { seeded } from "../../../../test/support/random.ts";
 import { until } from "../../../../test/support/until.ts";
@@ -142,6 +142,18 @@ test("a subclass chooses the tracker, and the module can skip calls and word the
   expect(await app.statuses("/login", 3, { "x-user": "a", "user-agent": "monitor" })).toBe("200 200 200");
   expect(await app.statuses("/login?skip=1", 1, { "x-user": "a" })).toBe("200");
   expect((await (await fetch(`${app.url}/login`, { headers: { "x-user": "a" } })).json()).message).toBe("Slow down");
+});
+
+test("a subclass can have a constructor of its own", async () => {
+  @Injectable()
+  class Renamed extends ThrottlerGuard {
+    constructor(@Inject("THROTTLER:MODULE_OPTIONS") options, storage: ThrottlerStorage, reflector: Reflector) {
+      super(options, storage, reflector);
+      this.headerPrefix = "RateLimit";
+    }
+  }
+  await using app = await open([ThrottlerModule.forRoot(TWO)], { guard: Renamed });
+  expect((await fetch(`${app.url}/a`)).headers.get("ratelimit-remaining")).toBe("1");
 });
 
 test.each([
