@@ -226,6 +226,13 @@ describe.skipIf(!server)("Reaching PostgreSQL", () => {
   });
 });
 
+test("a name that a factory gives is refused, since the connection would not get it", async () => {
+  const imports = [DataModule.forRootAsync({ useFactory: () => ({ name: "archive", url: ":memory:" }) })];
+  expect((await failureOf(Test.createTestingModule({ imports }).compile())).message).toContain(
+    "Give it beside useFactory",
+  );
+});
+
 test("the docs explain every error code", async () => {
   const page = await Bun.file(join(import.meta.dir, "../../../docs/data.md")).text();
   expect(Array.from(page.matchAll(/^\| `(DWEX_\w+)`/gm), (match) => match[1])).toEqual([...ERROR_CODES]);

@@ -6,7 +6,7 @@ import {
   type Provider,
   requestContextMiddleware,
 } from "@dwex/core";
-import { asyncOptionsProviders, Container, HttpHost, remember } from "@dwex/core/internal";
+import { asyncOptionsProviders, Container, HttpHost, invalidOption, remember } from "@dwex/core/internal";
 import { Connection } from "./connection/connection.ts";
 import { type DataModuleOptions, DEFAULT_CONNECTION } from "./connection/options.ts";
 import { PostgresDatabase } from "./connection/postgres-database.ts";
@@ -15,13 +15,10 @@ import { getConnectionToken } from "./decorators.ts";
 import { failure } from "./errors.ts";
 import { RuleBook } from "./model/rule-book.ts";
 
-interface Named {
-  /** Tells this connection from the app's others. */
-  name?: string;
-}
-
 /** Options of `DataModule.forRootAsync`. A `useClass` or `useExisting` factory has the method `createDataOptions`. */
-export type DataModuleAsyncOptions = ConfigurableModuleAsyncOptions<DataModuleOptions, "createDataOptions"> & Named;
+export interface DataModuleAsyncOptions
+  extends ConfigurableModuleAsyncOptions<Omit<DataModuleOptions, "name">, "createDataOptions">,
+    Pick<DataModuleOptions, "name"> {}
 
 const OPTIONS = Symbol("DATA_MODULE_OPTIONS");
 
@@ -44,6 +41,9 @@ function connectionProvider(name: string): Provider {
     provide: getConnectionToken(name),
     inject: [OPTIONS, Container, HttpHost, { token: HealthService, optional: true }],
     async useFactory(options: DataModuleOptions, container: Container, host: HttpHost, health?: HealthService) {
+      // Tokens are fixed before a factory runs, so its name would be ignored and another connection's file opened.
+      if ((options.name ?? name) !== name)
+        throw invalidOption("A factory's name", options.name, "it beside useFactory instead");
       claim(name, container);
       const rules = new RuleBook(container);
       rules.assertSingletons();
@@ -64,7 +64,7 @@ const drizzleProviders: Provider[] = [
 /** Opens and migrates a database before the app starts, and closes it last. It is global. */
 export class DataModule {
   /** Import it once for each connection. */
-  static forRoot(options: DataModuleOptions & Named = {}): DynamicModule {
+  static forRoot(options: DataModuleOptions = {}): DynamicModule {
     return DataModule.forRootAsync({ name: options.name, useFactory: () => options });
   }
 

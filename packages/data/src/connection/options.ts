@@ -16,6 +16,8 @@ export interface MigrationOptions {
 
 /** Options of `DataModule.forRoot`. */
 export interface DataModuleOptions {
+  /** Tells this connection from the app's others: "default" by default. */
+  name?: string | undefined;
   /** A `postgres://` URL, the path of a SQLite file, or ":memory:". By default "data/<connection name>.sqlite". */
   url?: string | undefined;
   /** The tables and relations, for `db.query`. */

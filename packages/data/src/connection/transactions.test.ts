@@ -203,6 +203,14 @@ onBoth("Transactions", (bench) => {
     expect(await Users.create({ name: "b" })).toEqual({ identifiers: [1] });
   });
 
+  test("a misspelt mode is refused before the work runs", async () => {
+    const { connection, Users } = await bench.start();
+    for (const options of [{ accessMode: "readonly" }, { isolationLevel: "SERIALIZABLE" }]) {
+      const error = await failureOf(connection.transaction(() => Users.create({ name: "a" }), options));
+      expect([error.code, await Users.total()]).toEqual(["DWEX_INVALID_OPTION", 0]);
+    }
+  });
+
   test("a commit that fails is reported, and the next transaction works", async () => {
     const { connection, raw, Users } = await bench.start({ pool: { max: 1 } });
     await raw(sql`create table late (id integer references users (id) deferrable initially deferred)`);

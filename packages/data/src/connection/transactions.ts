@@ -1,7 +1,14 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { Logger } from "@dwex/core";
 import { type Any, settlesWithin } from "@dwex/core/internal";
-import type { BeginOptions, Driver, Executor, OpenTransaction, Statement } from "../drivers/driver.ts";
+import {
+  assertModes,
+  type BeginOptions,
+  type Driver,
+  type Executor,
+  type OpenTransaction,
+  type Statement,
+} from "../drivers/driver.ts";
 import { Turns } from "../drivers/turns.ts";
 import { failure } from "../errors.ts";
 
@@ -48,6 +55,7 @@ export class Transactions implements Runner {
   }
 
   async run<T>(work: () => T | PromiseLike<T>, options: BeginOptions = {}): Promise<T> {
+    assertModes(options);
     const parent = this.#current();
     if (parent) return await parent.turns.during(() => this.#nested(parent, work));
     return await this.#tracked(() => this.#outermost(work, options));

@@ -1,4 +1,4 @@
-import type { Any } from "@dwex/core/internal";
+import { type Any, invalidOption } from "@dwex/core/internal";
 
 /** The kinds of database. */
 export type Dialect = "sqlite" | "postgresql";
@@ -24,6 +24,19 @@ export interface TransactionOptions {
   accessMode?: "read only" | "read write";
 }
 
+const MODES = {
+  isolationLevel: ["read uncommitted", "read committed", "repeatable read", "serializable"],
+  accessMode: ["read only", "read write"],
+};
+
+/** PostgreSQL gets these as SQL, and SQLite would take a misspelt "read only" for leave to write. */
+export function assertModes(options: TransactionOptions): void {
+  for (const name of ["isolationLevel", "accessMode"] as const) {
+    const value = options[name];
+    if (value && !MODES[name].includes(value)) throw invalidOption(name, value, `one of: ${MODES[name].join(", ")}`);
+  }
+}
+
 export interface BeginOptions extends TransactionOptions {
   deferrable?: boolean;
   /** For migrations and seeds: no other process is in such a transaction at the same time. */
@@ -42,7 +55,6 @@ export interface OpenTransaction extends Executor {
 
 /** All that differs between databases below Drizzle. What it executes itself is in no transaction. */
 export interface Driver extends Executor {
-  readonly dialect: Dialect;
   begin(options: BeginOptions): Promise<OpenTransaction>;
   close(): Promise<void>;
 }

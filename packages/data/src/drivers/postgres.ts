@@ -1,4 +1,4 @@
-import { type Any, invalidOption } from "@dwex/core/internal";
+import type { Any } from "@dwex/core/internal";
 import { SQL } from "bun";
 import { failure } from "../errors.ts";
 import type { BeginOptions, Driver, OpenTransaction, Statement } from "./driver.ts";
@@ -9,16 +9,7 @@ export type PoolOptions = Omit<SQL.PostgresOrMySQLOptions, "url" | "adapter">;
 /** The advisory lock of migrations and seeds: "dwex" in ASCII. Instances of different releases must agree on it. */
 const EXCLUSIVE_LOCK = 0x64776578;
 
-const MODES = {
-  isolationLevel: ["read uncommitted", "read committed", "repeatable read", "serializable"],
-  accessMode: ["read only", "read write"],
-};
-
 function beginStatement(options: BeginOptions): string {
-  for (const name of ["isolationLevel", "accessMode"] as const) {
-    const value = options[name];
-    if (value && !MODES[name].includes(value)) throw invalidOption(name, value, `one of: ${MODES[name].join(", ")}`);
-  }
   // Whatever the server's default, a waiter for the lock has to see what its last holder committed.
   const level = options.exclusive ? "read committed" : options.isolationLevel;
   const modes = [level && `isolation level ${level}`, options.accessMode, options.deferrable && "deferrable"];
@@ -40,8 +31,6 @@ function plainLists(row: Any): void {
 }
 
 export class PostgresDriver implements Driver {
-  readonly dialect = "postgresql";
-
   private constructor(private readonly pool: SQL) {}
 
   static async open(url: string, options?: PoolOptions): Promise<PostgresDriver> {

@@ -29,7 +29,6 @@ function pragmaStatements(pragmas: Pragmas | undefined): string[] {
  * has it, others read what is committed through a second one.
  */
 export class SqliteDriver implements Driver {
-  readonly dialect = "sqlite";
   readonly #writer: SqliteHandle;
   readonly #turns: Turns;
   #reader: SqliteHandle | undefined;

@@ -109,6 +109,31 @@ onBoth("Migrations", (bench) => {
     expect([await again.seed("people", addUser("Ann")), await again.seed("more", () => {})]).toEqual([false, true]);
     expect(await Users.find({ $select: ["name"] })).toEqual([{ name: "Ann" }]);
   });
+
+  const ledger = (name) => sql.raw(bench.dialect === "sqlite" ? name : `drizzle.${name}`);
+
+  test("seeds are recorded in the documented table, and a row's presence alone decides", async () => {
+    const { connection, raw } = await bench.start();
+    const [seeds, before] = [ledger("__dwex_seeds"), Date.now()];
+    await connection.seed("people", () => {});
+    const [row] = await raw(sql`select * from ${seeds}`);
+    expect([Object.keys(row), row.name]).toEqual([["name", "created_at"], "people"]);
+    expect(Number(row.created_at)).toBeWithin(before, Date.now() + 1);
+    await raw(sql`insert into ${seeds} values ('towns', 1700000000000)`);
+    await raw(sql`delete from ${seeds} where name = 'people'`);
+    expect([await connection.seed("towns", () => {}), await connection.seed("people", () => {})]).toEqual([
+      false,
+      true,
+    ]);
+  });
+
+  test("a migration is recorded by the SHA-256 of its file and its journal's time", async () => {
+    const { raw } = await start({ 1700000000000: "select 1;" });
+    const rows = await raw(sql`select hash, created_at from ${ledger("__drizzle_migrations")}`);
+    expect(rows.map((row) => [row.hash, Number(row.created_at)])).toEqual([
+      ["354b7196c9ba5fb4b21cf615bb6ec4cd5c07503c34229feef033fc081a8c03f4", 1700000000000],
+    ]);
+  });
 });
 
 describe("Migrations that rebuild a SQLite table", () => {
