@@ -11,7 +11,7 @@ import type {
 
 /** What a document says apart from its routes. */
 export interface DocumentConfig extends Omit<OpenAPIObject, "paths"> {
-  /** Added to every operation. They are no part of the document's own top level. */
+  /** @internal Added to every operation. They are no part of the document's own top level. */
   everyOperation?: { parameters: ParameterObject[]; responses: ApiResponseOptions[] };
 }
 
@@ -21,6 +21,7 @@ type Scheme = Partial<SecuritySchemeObject>;
 export class DocumentBuilder {
   readonly #config: DocumentConfig = { openapi: "3.1.0", info: { title: "", version: "1.0.0" } };
 
+  /** The name of the API, and the page's title. */
   setTitle(title: string): this {
     return this.#inform({ title });
   }
@@ -35,14 +36,17 @@ export class DocumentBuilder {
     return this.#inform({ version });
   }
 
+  /** A URL. */
   setTermsOfService(termsOfService: string): this {
     return this.#inform({ termsOfService });
   }
 
+  /** Whom to ask about the API. An empty `url` or `email` is left out. */
   setContact(name: string, url: string, email: string): this {
     return this.#inform({ contact: { name, ...(url && { url }), ...(email && { email }) } });
   }
 
+  /** The licence of the API. */
   setLicense(name: string, url?: string): this {
     return this.#inform({ license: { name, ...(url && { url }) } });
   }
@@ -55,6 +59,7 @@ export class DocumentBuilder {
     return this;
   }
 
+  /** Links to further documentation. */
   setExternalDoc(description: string, url: string): this {
     this.#config.externalDocs = { description, url };
     return this;

@@ -1,6 +1,6 @@
 import { type MemberKey, Records, type Route } from "@dwex/core/internal";
 import type { OperationObject, ParameterObject, SecurityRequirementObject } from "../specification.ts";
-import type { ApiBodyOptions, ApiParameterOptions } from "./operation.ts";
+import type { ApiBodyOptions, ApiQueryOptions } from "./operation.ts";
 import type { ApiResponseOptions } from "./responses.ts";
 import type { Model } from "./type-options.ts";
 
@@ -8,7 +8,7 @@ import type { Model } from "./type-options.ts";
 export interface Notes {
   operations: Partial<OperationObject>[];
   tags: string[];
-  parameters: (ApiParameterOptions & Pick<ParameterObject, "in">)[];
+  parameters: (ApiQueryOptions & Pick<ParameterObject, "in">)[];
   bodies: ApiBodyOptions[];
   responses: ApiResponseOptions[];
   security: SecurityRequirementObject[];

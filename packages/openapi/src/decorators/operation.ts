@@ -11,14 +11,24 @@ import type { KeywordOptions, Model, TypeOptions } from "./type-options.ts";
 
 type Decorator = ClassDecorator & MethodDecorator;
 
-/** Options of `@ApiParam`, `@ApiQuery` and `@ApiHeader`. With no `name`, each property of `type` is a parameter. */
-export interface ApiParameterOptions
+/** Options of `@ApiQuery`. With no `name`, each property of `type` is a parameter. */
+export interface ApiQueryOptions
   extends Omit<KeywordOptions, "required" | "examples">,
     Pick<
       ParameterObject,
       "required" | "style" | "explode" | "allowEmptyValue" | "allowReserved" | "examples" | "content"
     > {
   name?: string;
+}
+
+/** Options of `@ApiParam`. */
+export interface ApiParamOptions extends ApiQueryOptions {
+  name: string;
+}
+
+/** Options of `@ApiHeader`. */
+export interface ApiHeaderOptions extends ApiQueryOptions {
+  name: string;
 }
 
 /** Options of `@ApiBody`. */
@@ -44,22 +54,22 @@ export function ApiExtension(key: string, value: unknown): Decorator {
 }
 
 /** Describes a path parameter. */
-export function ApiParam(options: ApiParameterOptions & { name: string }): Decorator {
+export function ApiParam(options: ApiParamOptions): Decorator {
   return noting("parameters", { ...options, in: "path" });
 }
 
 /** Describes a query parameter. */
-export function ApiQuery(options: ApiParameterOptions): Decorator {
+export function ApiQuery(options: ApiQueryOptions): Decorator {
   return noting("parameters", { ...options, in: "query" });
 }
 
 /** Describes a request header. */
-export function ApiHeader(options: ApiParameterOptions & { name: string }): Decorator {
+export function ApiHeader(options: ApiHeaderOptions): Decorator {
   return ApiHeaders([options]);
 }
 
 /** Describes several request headers. */
-export function ApiHeaders(headers: (ApiParameterOptions & { name: string })[]): Decorator {
+export function ApiHeaders(headers: ApiHeaderOptions[]): Decorator {
   return noting("parameters", ...headers.map((options) => ({ ...options, in: "header" as const })));
 }
 

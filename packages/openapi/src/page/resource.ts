@@ -3,22 +3,27 @@ import { gzip } from "node:zlib";
 import type { DwexRequest } from "@dwex/core";
 import { acceptedEncodings } from "@dwex/core/internal";
 
-export function once<T>(make: () => T): () => T {
-  let made: { value: T } | undefined;
-  return () => {
-    made ??= { value: make() };
-    return made.value;
-  };
+interface Encodings {
+  readonly plain: Buffer<ArrayBuffer>;
+  readonly zipped: Buffer<ArrayBuffer>;
+  readonly tag: string;
+}
+
+async function encodingsOf(make: () => string | Promise<string>): Promise<Encodings> {
+  const plain = Buffer.from(await make());
+  return { plain, zipped: await promisify(gzip)(plain), tag: Bun.hash(plain).toString(36) };
 }
 
 /** Text that never changes while the app runs. It is made on the first request, and compressed once. */
 export function resource(type: string, make: () => string | Promise<string>): (req: DwexRequest) => Promise<Response> {
-  const load = once(async () => {
-    const plain = Buffer.from(await make());
-    return { plain, zipped: await promisify(gzip)(plain), tag: Bun.hash(plain).toString(36) };
-  });
+  let loading: Promise<Encodings> | undefined;
   return async (req) => {
-    const { plain, zipped, tag } = await load();
+    loading ??= encodingsOf(make).catch((error) => {
+      // What failed for this request may work for the next.
+      loading = undefined;
+      throw error;
+    });
+    const { plain, zipped, tag } = await loading;
     const isZipped = acceptedEncodings(req.get("accept-encoding")).includes("gzip");
     const headers = { etag: `W/"${tag}"`, "cache-control": "no-cache" };
     req.res.vary("Accept-Encoding");

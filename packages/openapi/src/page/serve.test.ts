@@ -9,12 +9,7 @@ import { shelter } from "../../test/shelter.ts";
 async function documented(options = {}, { path = "docs", title = "Shelter" } = {}) {
   const app = await createApp(shelter);
   app.setGlobalPrefix("api").useSecurityHeaders();
-  app.use(
-    createServeStaticMiddleware({
-      rootPath: scratch({ "index.html": "<p>The app</p>", "favicon.ico": "" }),
-      spa: true,
-    }),
-  );
+  app.use(createServeStaticMiddleware({ rootPath: scratch({ "index.html": "<p>The app</p>" }), spa: true }));
   OpenApiModule.setup(
     path,
     app,
@@ -87,6 +82,25 @@ test("middleware on the path guards the page and the document", async () => {
 test("a title stays text", async () => {
   await using app = await documented({}, { title: "</title><script>alert(1)</script>" });
   expect(await textAt(app, "/docs")).toContain("<title>&lt;/title&gt;&lt;script&gt;");
+});
+
+test("the page names its icon, so that no browser asks for /favicon.ico", async () => {
+  await using plain = await documented();
+  expect(await textAt(plain, "/docs")).toContain('<link rel="icon" href="data:,">');
+  await using custom = await documented({ customfavIcon: '/icon.png?a="b"' });
+  expect(await textAt(custom, "/docs")).toContain('<link rel="icon" href="/icon.png?a=&quot;b&quot;">');
+});
+
+test("a document that could not be made is tried again, and one that could is kept", async () => {
+  await using app = await createApp([]);
+  let calls = 0;
+  OpenApiModule.setup("docs", app, () => {
+    if (++calls === 1) throw new Error("Not yet");
+    return OpenApiModule.createDocument(app, new DocumentBuilder().build());
+  });
+  const statuses = [];
+  for (const format of ["json", "json", "yaml"]) statuses.push((await app.fetch(`/docs/openapi.${format}`)).status);
+  expect([statuses, calls]).toEqual([[500, 200, 200], 2]);
 });
 
 test("the builder's result is refused in place of a document", async () => {

@@ -1,7 +1,7 @@
 import type { DwexRequest, DwexResponse } from "@dwex/core";
 import { type HttpHost, invalidOption, isObject, joinPaths } from "@dwex/core/internal";
 import type { OpenAPIObject } from "../specification.ts";
-import { once, resource } from "./resource.ts";
+import { resource } from "./resource.ts";
 
 /** Options of `OpenApiModule.setup`. */
 export interface OpenApiSetupOptions {
@@ -23,7 +23,9 @@ export interface OpenApiSetupOptions {
   ) => OpenAPIObject | Promise<OpenAPIObject>;
   /** The document's title by default. */
   customSiteTitle?: string;
+  /** More styles for the page. */
   customCss?: string;
+  /** The URL of the page's icon. It has none by default. */
   customfavIcon?: string;
   /** Scalar's own configuration, such as `{ theme: "purple" }`. */
   scalar?: Record<string, unknown>;
@@ -48,7 +50,11 @@ export function serveDocument(
   const under = (...paths: string[]): string => joinPaths(useGlobalPrefix ? host.routing.prefix : "", ...paths);
   const get = (at: string, handle: Handler): void =>
     host.addRoute({ method: "GET", path: at, label: "OpenApiModule.setup()", handle });
-  const document = typeof source === "function" ? once(source) : () => source;
+  let made: OpenAPIObject | undefined;
+  const document = (): OpenAPIObject => {
+    made ??= typeof source === "function" ? source() : source;
+    return made;
+  };
   const from = (type: string, write: (document: OpenAPIObject) => string | Promise<string>): Handler => {
     if (!patch) return resource(type, () => write(document()));
     return async (req) => {
