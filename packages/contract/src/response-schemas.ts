@@ -51,10 +51,9 @@ export const httpError: Described<HttpErrorBody> = /* @__PURE__ */ described(
 type Bytes = Blob | Uint8Array | ArrayBuffer | ReadableStream | Response | { getHeaders(): object };
 
 /** A response of bytes. The handler returns a `Blob`, a stream or a `StreamableFile`, and the client gets a `Blob`. */
-export function download(mediaType = "application/octet-stream"): Described<Bytes, Blob> & { mediaType: string } {
+export function download(mediaType = "application/octet-stream"): Described<Bytes, Blob> {
   // Core sends bytes without asking the schema, so whatever does reach it is something else.
-  return {
-    ...described<Bytes, Blob>({ type: "string", contentMediaType: mediaType }, "bytes", () => false),
-    mediaType,
-  };
+  const schema = described<Bytes, Blob>({ type: "string", contentMediaType: mediaType }, "bytes", () => false);
+  // By this property the client and the server know a download.
+  return Object.assign(schema, { mediaType });
 }

@@ -24,13 +24,18 @@ export interface OverrideBy {
 
 /** Gathers overrides. Each applies in every module that has the token. */
 export class TestingModuleBuilder {
+  readonly #metadata: ModuleMetadata;
   readonly #providers = new Map<unknown, Provider>();
   readonly #modules = new Map<unknown, ModuleDefinition>();
   #mocker: ((token: Any) => unknown) | undefined;
   #logger: LoggerService | undefined;
 
-  constructor(private readonly metadata: ModuleMetadata) {}
+  /** @internal */
+  constructor(metadata: ModuleMetadata) {
+    this.#metadata = metadata;
+  }
 
+  /** Replaces what a token provides. */
   overrideProvider(provide: InjectionToken): OverrideBy {
     const use = (provider: Provider): this => {
       this.#providers.set(provide, provider);
@@ -88,7 +93,7 @@ export class TestingModuleBuilder {
   /** Checks the wiring, as a real start does, and constructs the providers. */
   async compile(): Promise<TestingModule> {
     class RootTestModule {}
-    Module(this.metadata)(RootTestModule);
+    Module(this.#metadata)(RootTestModule);
     Logger.overrideLogger(this.#logger ?? ["error"]);
     return new TestingModule(
       await assemble(RootTestModule, { providers: this.#providers, modules: this.#modules, mocker: this.#mocker }),
