@@ -3,6 +3,7 @@
 import { cp, mkdir, mkdtemp, rename, rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { $ } from "bun";
+import { descendants, nameOf, parseSource, spanOf } from "../packages/cli/src/source/syntax.ts";
 import { find, root } from "./workspace.ts";
 
 interface Manifest {
@@ -40,6 +41,20 @@ function published(manifest: Manifest): object {
   };
 }
 
+/** By the syntax tree, because a string or a template may hold text that only looks like an import. */
+function withBuiltImports(text: string, path: string): string {
+  let result = text;
+  for (const { node, parent, key } of descendants(parseSource(text, path))) {
+    if (node.type !== "StringLiteral" || !/^\.\.?\/.*\.ts$/.test(node.value)) continue;
+    const isRequired = parent.type === "CallExpression" && nameOf(parent.callee) === "require";
+    if (key !== "source" && parent.type !== "TSModuleDeclaration" && !isRequired) continue;
+    // Both extensions are as long, so the later positions hold.
+    const quote = spanOf(node)[1] - 1;
+    result = `${result.slice(0, quote - "ts".length)}js${result.slice(quote)}`;
+  }
+  return result;
+}
+
 /** Compiles every package in one run, into `<output>/<package>/src`. */
 async function compile(scratch: string): Promise<string> {
   const output = join(scratch, "compiled");
@@ -58,10 +73,7 @@ async function compile(scratch: string): Promise<string> {
   // tsc rewrites the extensions in import statements, but not in declarations or in calls of require().
   for await (const path of new Bun.Glob("**/*.{js,d.ts}").scan({ cwd: output, absolute: true })) {
     const text = await Bun.file(path).text();
-    await Bun.write(
-      path,
-      text.replace(/((?:^(?:import|export) [^"\n]*|(?:require|import)\()"\.\.?\/[^"]*)\.ts"/gm, '$1.js"'),
-    );
+    if (text.includes('.ts"')) await Bun.write(path, withBuiltImports(text, path));
   }
   return output;
 }
