@@ -45,6 +45,7 @@ export function moveBootstrap(rewrite: Rewrite): void {
     const { node, callee, method } = call;
     if (rewrite.originOf(callee.object) === "@nestjs/serve-static ServeStaticModule") keepFallback(rewrite, call);
     if (rewrite.originOf(callee.object) === "@nestjs/swagger SwaggerModule") keepDocumentUrl(rewrite, call);
+    if (rewrite.originOf(callee.object) === "@nestjs/graphql GraphQLModule") dropDriver(rewrite, call);
     if (method === "useStaticAssets" && moveStaticAssets(rewrite, call)) continue;
     const isOnApp = callee.object.type === "Identifier" && apps.has(callee.object.name);
     if (method === "getInstance" && /getHttpAdapter\(\)$/.test(rewrite.sourceOf(callee.object)))
@@ -59,10 +60,18 @@ export function moveBootstrap(rewrite: Rewrite): void {
       rewrite.report(callee.property, 'app.set() takes only "trust proxy" and "query parser".');
   }
 
-  for (const { node } of rewrite.uses("__dirname"))
+  reportSourceFolders(rewrite);
+}
+
+/** A build has no source tree, so a path that starts from a source file leads nowhere in it. */
+function reportSourceFolders(rewrite: Rewrite): void {
+  const ofModule = rewrite.nodes.filter(
+    ({ node }) => node.type === "MemberExpression" && rewrite.sourceOf(node) === "import.meta.dirname",
+  );
+  for (const { node } of [...rewrite.uses("__dirname"), ...ofModule])
     rewrite.report(
       node,
-      '__dirname is the source\'s folder, also in a build. Use shippedPath("folder") and dwex build --asset.',
+      `${rewrite.sourceOf(node)} does not lead to a build's files. Use shippedPath("folder") and dwex build --asset.`,
     );
 }
 
@@ -120,6 +129,20 @@ function keepDocumentUrl(rewrite: Rewrite, { node, method }: MethodCall): void {
   if (!options) rewrite.edits.appendLeft(spanOf(document)[1], `, { ${setting} }`);
   else if (options.type === "ObjectExpression" && !propertyOf(options, "jsonDocumentUrl"))
     appendEntry(rewrite.edits, options, setting, rewrite.newline);
+}
+
+/** Dwex has one GraphQL server. A federation driver stays, and is reported. */
+function dropDriver(rewrite: Rewrite, { node }: MethodCall): void {
+  const { text } = rewrite;
+  const [options] = node.arguments;
+  const driver = options?.type === "ObjectExpression" ? propertyOf(options, "driver") : undefined;
+  if (!driver || !/^@nestjs\/\w+ (Apollo|Mercurius)Driver$/.test(rewrite.originOf(driver.value) ?? "")) return;
+  if (node.typeArguments) rewrite.replace(spanOf(node.typeArguments), "");
+  const [start, end] = spanOf(driver);
+  const comma = /^(\s|\/\*.*?\*\/|\/\/.*[\r\n])*,/.exec(text.slice(end))?.[0].length ?? 0;
+  // The line break before it may be what ends a comment, so it goes only where another follows.
+  const gap = /^[ \t]*[\r\n]/.test(text.slice(end + comma)) ? /\s*$/ : /[ \t]*$/;
+  rewrite.replace([text.slice(0, start).search(gap), end + comma], "");
 }
 
 function quoted({ text, imports }: Rewrite, word: string): string {

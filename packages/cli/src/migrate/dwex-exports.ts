@@ -10,8 +10,8 @@ export const DWEX_EXPORTS: Record<string, { readonly values: string; readonly ty
     types: `
       ApiKeySchemeOptions AuthModuleAsyncOptions AuthModuleOptions AuthOptions AuthScheme BearerSchemeOptions
       CookieSchemeOptions JwtAlgorithm JwtModuleAsyncOptions JwtModuleOptions JwtOptionsFactory JwtSignOptions
-      JwtVerifyOptions PasswordOptions PolicyFunction SchemeSource SessionModuleOptions SessionSchemeOptions
-      SessionStorage SignedInSession UserLoader
+      JwtVerifyOptions PasswordOptions PolicyFunction SchemeSource SessionModuleAsyncOptions SessionModuleOptions
+      SessionSchemeOptions SessionStorage SignedInSession UserLoader
     `,
   },
   "@dwex/core": {
@@ -84,8 +84,9 @@ export const DWEX_EXPORTS: Record<string, { readonly values: string; readonly ty
       connectMicroservice createMicroservice
     `,
     types: `
-      AsyncMicroserviceOptions ClientsModuleOptionsFactory Deserializer GrpcOptions MicroserviceOptions MqttOptions
-      NatsOptions RedisOptions RmqOptions RpcRequest TcpOptions
+      AsyncMicroserviceOptions ClientsModuleAsyncOptions ClientsModuleOptions ClientsModuleOptionsFactory
+      ConnectionStatus Deserializer GrpcOptions MicroserviceOptions MqttOptions NatsOptions RedisOptions RmqOptions
+      RpcRequest TcpOptions
     `,
   },
   "@dwex/openapi": {
@@ -104,8 +105,8 @@ export const DWEX_EXPORTS: Record<string, { readonly values: string; readonly ty
       getSchemaPath refs
     `,
     types: `
-      ApiBodyOptions ApiParameterOptions ApiPropertyOptions ApiResponseOptions OpenAPIObject OpenApiDocumentOptions
-      OpenApiSetupOptions
+      ApiBodyOptions ApiHeaderOptions ApiParamOptions ApiPropertyOptions ApiQueryOptions ApiResponseOptions
+      OpenAPIObject OpenApiDocumentOptions OpenApiSetupOptions
     `,
   },
   "@dwex/store": {
@@ -115,8 +116,8 @@ export const DWEX_EXPORTS: Record<string, { readonly values: string; readonly ty
       ThrottlerModule ThrottlerStorage days hours minutes seconds weeks
     `,
     types: `
-      CacheEntryOptions CacheModuleOptions Lock LockOptions StoreOptions ThrottlerLimitDetail ThrottlerModuleOptions
-      ThrottlerOptions
+      CacheEntryOptions CacheModuleAsyncOptions CacheModuleOptions Lock LockOptions StoreModuleAsyncOptions
+      StoreModuleOptions ThrottlerAsyncOptions ThrottlerLimitDetail ThrottlerModuleOptions ThrottlerOptions
     `,
   },
   "@dwex/testing": {
@@ -133,7 +134,7 @@ export const DWEX_EXPORTS: Record<string, { readonly values: string; readonly ty
       WebSocketServer WsException WsServer WsSocket
     `,
     types: `
-      Broadcast GatewayMetadata OnGatewayConnection OnGatewayDisconnect OnGatewayInit WebSocketOptions WsResponse
+      Broadcast GatewayMetadata OnGatewayConnection OnGatewayDisconnect OnGatewayInit WebSocketModuleOptions WsResponse
     `,
   },
 };

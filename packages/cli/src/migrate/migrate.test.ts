@@ -205,8 +205,39 @@ test.each([
     "{ app.connectMicroservice(); const b = app.connectMicroservice(x); await app.startAllMicroservices(); }",
     "import { connectMicroservice } from '@dwex/microservices';\n{ const microservice = connectMicroservice(app); const b = connectMicroservice(app, x); await Promise.all([microservice.listen(), b.listen()]); }",
   ],
+  [
+    "import { ApolloDriver, ApolloDriverConfig } from '@nestjs/apollo';\nimport { GraphQLModule } from '@nestjs/graphql';\nGraphQLModule.forRoot<ApolloDriverConfig>({\n  driver: ApolloDriver,\n  autoSchemaFile: true,\n});",
+    "import { GraphQLModule } from '@dwex/graphql';\nGraphQLModule.forRoot({\n  autoSchemaFile: true,\n});",
+  ],
+  [
+    "import { MercuriusDriver } from '@nestjs/mercurius';\nimport { GraphQLModule } from '@nestjs/graphql';\nGraphQLModule.forRootAsync({ useFactory, // ours\n driver: MercuriusDriver });",
+    "import { GraphQLModule } from '@dwex/graphql';\nGraphQLModule.forRootAsync({ useFactory, // ours\n });",
+  ],
 ])("%s is rewritten", (before, after) => {
   expect(migrated(before)).toMatchObject({ text: after, findings: [] });
+});
+
+test.each(["__dirname", "import.meta.dirname"])("a path from %s, which a build would lose, is listed", (folder) => {
+  expect(migrated(`\nconst root = join(${folder}, "..", "public");`).findings).toEqual([
+    { path: "/a.ts", line: 2, text: expect.stringContaining(`${folder} does not lead to a build's files`) },
+  ]);
+});
+
+test("a project that does not use NestJS is only read", async () => {
+  const folder = smallProject({
+    "package.json": '{ "scripts": { "test": "vitest run" }, "dependencies": { "@dwex/core": "*" } }',
+    "a.test.ts": "import { test } from 'vitest';",
+  });
+  const before = snapshot(folder);
+
+  expect(await dwex(folder, "migrate-from-nest")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("nothing was changed"),
+  });
+  expect(snapshot(folder)).toEqual(before);
+
+  await dwex(scratch({ "b.ts": "import { Get } from '@nestjs/common';" }, folder), "migrate-from-nest");
+  expect(read(folder, "b.ts")).toBe("import { Get } from '@dwex/core';");
 });
 
 test("any mix of imports keeps every binding, and migrating twice changes no more than once", () => {

@@ -24,23 +24,27 @@ export function migrate(folder: string | undefined, isDry: boolean): number {
   const missing = ["package.json", "tsconfig.json"].find((name) => !existsSync(join(root, name)));
   if (missing) throw notNest(`${root} has no ${missing}.`);
   const manifest = readManifest(root);
-  if (!Object.keys(dependenciesOf(manifest.value)).some((name) => /^@(nestjs|dwex)\/|^bun-types$/.test(name)))
+  const dependencies = Object.keys(dependenciesOf(manifest.value));
+  if (!dependencies.some((name) => /^@(nestjs|dwex)\/|^bun-types$/.test(name)))
     throw notNest(`${manifest.file.path} depends on no @nestjs package.`);
   const tsconfig = new JsonFile<Tsconfig>(join(root, "tsconfig.json"));
   const { entry, findings } = readNestSettings(root);
 
   const paths = [...sourcesIn(root, true)];
   say(`Reading ${counted(paths.length, "source file")} in ${root}`);
+  const files = paths.flatMap((path) => readSource(path, findings) ?? []);
+  // A finished migration looks like any other Bun project, whose settings and scripts are not ours to rewrite.
+  const usesNest =
+    dependencies.some((name) => name.startsWith("@nestjs/")) || files.some(({ text }) => /["']@nestjs\//.test(text));
+  const writes = usesNest && !isDry;
   const types = new LocalTypes(root, tsconfig.value.compilerOptions ?? {});
   const changes = new Map<TextFile, string>();
   const used = new Set<string>();
-  for (const path of paths) {
-    const file = readSource(path, findings);
-    if (!file) continue;
+  for (const file of files) {
     const before = migrateSource(file, types);
     const after = before.text === file.text ? before : migrateSource({ ...file, text: before.text }, types);
     changes.set(file, before.text);
-    findings.push(...(isDry ? before : after).findings);
+    findings.push(...(writes ? after : before).findings);
     for (const name of after.packages) used.add(name);
   }
 
@@ -51,22 +55,19 @@ export function migrate(folder: string | undefined, isDry: boolean): number {
   const toAdd = migrateManifest(manifest, { entry, used, e2eTests });
   migrateTsconfig(tsconfig);
   changes.set(manifest.file, manifest.text).set(tsconfig.file, tsconfig.text);
-  findings.push(
-    ...manifestFindings(manifest.file.path, isDry ? manifest.file.text : manifest.text, parse(manifest.text)),
-  );
+  const migrated = usesNest ? parse(manifest.text) : manifest.value;
+  findings.push(...manifestFindings(manifest.file.path, writes ? manifest.text : manifest.file.text, migrated));
 
-  const changed = [...changes].filter(([file, text]) => text !== file.text);
+  const changed = [...changes].filter(([file, text]) => usesNest && text !== file.text);
   for (const [file, text] of changed) {
-    if (!isDry) rewriteTextFile(file, text);
+    if (writes) rewriteTextFile(file, text);
     console.log(`${paint("yellow", "update")} ${pathFrom(root, file.path)}`);
   }
-  say(
-    isDry
-      ? `This was a dry run; ${counted(changed.length, "file")} would change.`
-      : `Changed ${counted(changed.length, "file")}.`,
-  );
+  if (writes) say(`Changed ${counted(changed.length, "file")}.`);
+  else if (usesNest) say(`This was a dry run; ${counted(changed.length, "file")} would change.`);
+  else say("Nothing here uses NestJS, so nothing was changed.");
   printFindings(root, findings);
-  if (!isDry) printNextSteps(root, toAdd);
+  if (writes) printNextSteps(root, toAdd);
   return findings.length > 0 ? WORK_IS_LEFT : 0;
 }
 
