@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { scratch } from "../../../test/support/scratch.ts";
 import { tarball } from "../../../test/support/tarballs.ts";
 import { COUNTER_APP, REACT } from "../test/counter-app.ts";
-import { dwex, project, REPOSITORY, read, run, start } from "../test/project.ts";
+import { dwex, project, REPOSITORY, read, run, snapshot, start } from "../test/project.ts";
 import { EXIT_CODES } from "./errors.ts";
 
 const COMMANDS = ["dev", "build", "generate", "routes", "graph", "migrate-from-nest"];
@@ -30,7 +30,14 @@ test.each([
   [["generate", "service"], "<name> is missing."],
   [["generate", "widget", "a"], 'There is no kind "widget".'],
   [["routes", "all"], '"all" is one argument too many.'],
-  [["graph", "--format", "png"], "Give svg or mermaid."],
+  [["graph", "--outfile", "modules.png"], "End the name in .svg"],
+  [["build", "--compile", "--outfile", "."], "is a folder"],
+  [["build", "--compile", "--outfile", "out/"], "such as out/server"],
+  [["build", "--base", "admin"], "starts with a slash"],
+  [["build", "--asset", ""], "--asset is empty."],
+  [["dev", "--host", ""], "--host is empty."],
+  [["dev", "--watch", "views/**"], "--watch views/** does not exist."],
+  [["generate", "service", "a", "--module", "a.ts", "--skip-import"], "contradict each other"],
 ])("%j is refused with exit code 2", async (args, message) => {
   expect(await dwex(scratch(), ...args)).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
 });
@@ -53,10 +60,16 @@ test("the packed command generates, lists routes and serves as its source does",
   const folder = project(COUNTER_APP, [...REACT, ...Object.keys(dependencies)]);
   await new Bun.Archive(await Bun.file(await tarball("dwex-cli")).bytes()).extract(folder);
   const packed = [process.execPath, "package/dist/dwex.js"];
+  const twin = project(COUNTER_APP, REACT);
 
-  await run(folder, [...packed, "generate", "controller", "cats"]);
+  for (const line of ["controller cats", "module a", "service b", "guard c", "resource d --skip-import"]) {
+    await run(folder, [...packed, "generate", ...line.split(" ")]);
+    await dwex(twin, "generate", ...line.split(" "));
+  }
   await using server = start(folder, [...packed, "dev"]);
 
+  expect(snapshot(join(folder, "src"))).toEqual(snapshot(join(twin, "src")));
+  expect(read(folder, "src/d/d.module.ts")).toContain('from "./d.service.ts"');
   expect(read(folder, "src/cats/cats.controller.test.ts")).toContain('from "./cats.controller.ts"');
   expect((await run(folder, [...packed, "routes"])).stdout).toContain("/api/cats");
   expect(await (await fetch(`${await server.url()}/api/cats`)).json()).toEqual([]);

@@ -21,7 +21,7 @@ Usage: bun create dwex [folder] [options]
   --template react|api    A React app with its API (the default), or an API alone
   --db sqlite|postgres    The database: SQLite by default
   --auth, --no-auth       Accounts, with each user's data kept apart: off by default
-  -y, --yes               Ask nothing, and take the defaults
+  --yes                   Ask nothing, and take the defaults
   --no-install            Write the files, and print the commands that finish the app
   -h, --help              Show this`;
 
@@ -29,8 +29,9 @@ const FLAGS = {
   template: { type: "string" },
   db: { type: "string" },
   auth: { type: "boolean" },
-  install: { type: "boolean", default: true },
-  yes: { type: "boolean", short: "y", default: false },
+  "no-auth": { type: "boolean" },
+  "no-install": { type: "boolean" },
+  yes: { type: "boolean", default: false },
   help: { type: "boolean", short: "h", default: false },
 } as const;
 
@@ -43,13 +44,15 @@ export interface CommandLine {
 
 export function readCommandLine(args: string[]): CommandLine {
   try {
-    const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true, allowNegative: true });
-    const { template, db, auth, ...switches } = values;
+    const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+    const { template, db, yes, help } = values;
+    if (values.auth && values["no-auth"]) throw new Error("Give --auth or --no-auth, not both");
+    const auth = values["no-auth"] ? false : values.auth;
     const [folder, extra] = positionals;
     if (extra !== undefined) throw new Error(`Give one folder, not ${JSON.stringify(positionals)}`);
     if (folder?.trim() === "") throw new Error("The folder's name is empty");
     const given = { folder, auth, template: oneOf(TEMPLATES, template, "template"), db: oneOf(DATABASES, db, "db") };
-    return { given, ...switches };
+    return { given, install: !values["no-install"], yes, help };
   } catch (error) {
     const [cause] = (error as Error).message.split(/\.\s/);
     throw new Refusal(`${cause}. See "bun create dwex --help".`, 2);
@@ -61,7 +64,7 @@ function oneOf<Value extends string>(
   value: string | undefined,
   flag: string,
 ): Value | undefined {
-  const found = allowed.find((each) => each === value?.toLowerCase());
+  const found = allowed.find((each) => each === value);
   if (found || value === undefined) return found;
   throw new Error(`--${flag} is ${allowed.join(" or ")}, not ${JSON.stringify(value)}`);
 }

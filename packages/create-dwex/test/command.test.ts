@@ -143,6 +143,8 @@ test.each([
   [["--db=mysql"], '--db is sqlite or postgres, not "mysql"'],
   [["--db"], "--db"],
   [["--force"], "Unknown option '--force'"],
+  [["--no-yes"], "Unknown option '--no-yes'"],
+  [["--auth", "--no-auth"], "not both"],
   [["my", "app"], "Give one folder"],
   [[""], "name is empty"],
 ])("the arguments %j are refused with exit code 2", async (args, message) => {

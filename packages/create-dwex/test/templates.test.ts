@@ -70,6 +70,8 @@ for (const { template, db, auth, isInPairwiseHalf } of COMBINATIONS) {
       await using app = await createApp("--template", template, "--db", db, auth, "--no-install");
       const schema = await Bun.file(join(app.folder, "src/schema.ts")).text();
       expect([schema.includes("pgTable"), schema.includes("users")]).toEqual([db === "postgres", auth === "--auth"]);
+      const readme = await Bun.file(join(app.folder, "README.md")).text();
+      expect(readme.includes("SQLite")).toBe(db === "sqlite");
     });
     continue;
   }

@@ -1,6 +1,7 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { cp, mkdir, mkdtemp, readdir, rename, rm } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
+import { $ } from "bun";
 import { CliError } from "../errors.ts";
 import { inheritedEnvironment } from "../project/environment.ts";
 import {
@@ -33,8 +34,7 @@ export interface BuildOptions {
 export async function build(options: BuildOptions): Promise<number> {
   if (process.env.NODE_ENV !== "production") return rerunForProduction();
   const startedAt = performance.now();
-  if (!options.compile && (options.outfile || options.target))
-    throw new CliError("DWEX_CLI_USAGE", "--outfile and --target are for an executable.", "Add --compile.");
+  checkOptions(options);
   const root = workingRoot();
   const entry = serverEntry(root, options.entry);
   const frontEnd = frontEndSource(root, options.client);
@@ -90,12 +90,34 @@ export async function build(options: BuildOptions): Promise<number> {
     }
     const name = isWithin(root, result) ? pathFrom(root, result) : result;
     const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
-    const start = options.compile ? `${name === result ? "" : "./"}${name}` : `bun ${name}`;
+    const start = options.compile ? asCommand(name === result ? name : `./${name}`) : `bun ${name}`;
     say(`Built ${name} (${size(Bun.file(result).size)}) in ${seconds} s. Start it with: ${start}`);
     return 0;
   } finally {
     await rm(aside, { recursive: true, force: true });
   }
+}
+
+function checkOptions({ compile, outfile, target, base }: BuildOptions): void {
+  if (!compile && (outfile || target))
+    throw new CliError("DWEX_CLI_USAGE", "--outfile and --target are for an executable.", "Add --compile.");
+  if (outfile && (/[\\/]$/.test(outfile) || statSync(outfile, { throwIfNoEntry: false })?.isDirectory()))
+    throw new CliError(
+      "DWEX_CLI_USAGE",
+      `--outfile ${outfile} is a folder.`,
+      `Name the file, such as ${join(outfile, "server")}.`,
+    );
+  // A relative one builds without complaint, and then no deep link finds its scripts.
+  if (base && !base.startsWith("/"))
+    throw new CliError(
+      "DWEX_CLI_USAGE",
+      `--base cannot be ${JSON.stringify(base)}.`,
+      "Give a path that starts with a slash, such as /admin.",
+    );
+}
+
+function asCommand(path: string): string {
+  return /^[\w./-]+$/.test(path) ? path : $.escape(path);
 }
 
 /** Bun chose its .env files when it started, and the front end must get .env.production's values. */

@@ -5,7 +5,7 @@ export const devCommand = command({
   name: "dev",
   about: "Run the app on one port, with hot reload for the front end and restarts for the server",
   options: {
-    port: { short: "p", value: "number", about: "The port (the one given to app.listen)" },
+    port: { value: "number", about: "The port (the one given to app.listen)" },
     host: { value: "address", about: "The address to listen on; 0.0.0.0 for every one (127.0.0.1)" },
     ...ENTRY_OPTION,
     ...CLIENT_OPTION,

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { CliError } from "../errors.ts";
 import { inheritedEnvironment } from "../project/environment.ts";
@@ -49,6 +49,9 @@ async function serve(options: DevOptions): Promise<void> {
       `--port cannot be ${JSON.stringify(options.port)}.`,
       "Give a whole number from 0 to 65535.",
     );
+  const absent = options.watch?.find((path) => !existsSync(path));
+  if (absent)
+    throw new CliError("DWEX_CLI_USAGE", `--watch ${absent} does not exist.`, "Name a file or folder, not a pattern.");
   const root = workingRoot();
   const entry = serverEntry(root, options.entry);
   const source = frontEndSource(root, options.client);

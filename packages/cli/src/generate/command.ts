@@ -7,9 +7,9 @@ export const generateCommand = command({
   operands: ["<kind>", "<name>"],
   options: {
     "dry-run": { short: "d", about: "Say what would be written, and write nothing" },
-    module: { short: "m", value: "file", about: "The module to register it in (the nearest)" },
+    module: { value: "file", about: "The module to register it in (the nearest)" },
     flat: { about: "Make no folder for it" },
-    "no-test": { about: "Write no test" },
+    "no-spec": { about: "Write no test" },
     "skip-import": { about: "Register it nowhere" },
   },
   run: async (options, [kind = "", name = ""]) => (await import("./generate.ts")).generate(kind, name, options),

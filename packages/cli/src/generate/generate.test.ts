@@ -80,6 +80,7 @@ test("a dry run, a bad name, a file in the way and a broken module each leave ev
   for (const name of ["../out", "/etc/x", "9lives", 'a"b', ""])
     expect((await dwex(folder, "g", "service", name)).code).toBe(2);
   expect((await dwex(folder, "g", "resource", "cats")).stderr).toContain("src/cats/cats.dto.ts already exists");
+  expect((await dwex(folder, "g", "service", "dogs", "--module", "src")).stderr).toStartWith("DWEX_CLI_NO_MODULE");
   expect((await dwex(folder, "g", "service", "bad")).stderr).toContain("bad.module.ts has a syntax error");
   expect(snapshot(folder)).toEqual(before);
 });

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { CliError } from "../errors.ts";
 import { isWithin, pathFrom, projectRoot } from "../project/layout.ts";
@@ -14,7 +14,7 @@ export interface GenerateOptions {
   "dry-run"?: boolean;
   module?: string;
   flat?: boolean;
-  "no-test"?: boolean;
+  "no-spec"?: boolean;
   "skip-import"?: boolean;
 }
 
@@ -40,6 +40,8 @@ export function generate(givenKind: string, givenName: string, options: Generate
     const kinds = KINDS.map(({ name }) => name).join(", ");
     throw new CliError("DWEX_CLI_USAGE", `There is no kind ${JSON.stringify(givenKind)}.`, `Use one of ${kinds}.`);
   }
+  if (options.module && options["skip-import"])
+    throw new CliError("DWEX_CLI_USAGE", "--module and --skip-import contradict each other.", "Give one of them.");
   const names = namesOf(givenName, kind.name);
   const root = projectRoot();
   const top = join(root, "src");
@@ -51,7 +53,7 @@ export function generate(givenKind: string, givenName: string, options: Generate
 
   const texts = new Map(Object.entries(files).map(([name, text]) => [join(folder, `${name}.ts`), text]));
   const usesSpec = existsSync(top) && !new Bun.Glob("**/*.spec.ts").scanSync(top).next().done;
-  if (!options["no-test"]) texts.set(join(folder, `${test.subject}.${usesSpec ? "spec" : "test"}.ts`), test.text);
+  if (!options["no-spec"]) texts.set(join(folder, `${test.subject}.${usesSpec ? "spec" : "test"}.ts`), test.text);
   const taken = [...texts.keys()].filter(existsSync).map((path) => pathFrom(root, path));
   if (taken.length > 0) {
     const what = `${taken.join(", ")} already exist${taken.length === 1 ? "s" : ""}. Nothing was written.`;
@@ -77,7 +79,7 @@ export function generate(givenKind: string, givenName: string, options: Generate
 
   if (kind.name === "resource" && !(library in dependencies))
     console.log(`The schemas need ${library}: bun add ${library}`);
-  if (!options["no-test"] && !("@dwex/testing" in dependencies))
+  if (!options["no-spec"] && !("@dwex/testing" in dependencies))
     console.log("The test needs the package @dwex/testing.");
   if (isDry) console.log("This was a dry run. Nothing was written.");
   return 0;
@@ -85,7 +87,7 @@ export function generate(givenKind: string, givenName: string, options: Generate
 
 function moduleFor(folder: string, top: string, given: string | undefined): string {
   const path = given === undefined ? nearestModule(folder, top) : resolve(given);
-  if (path && existsSync(path)) return path;
+  if (path && statSync(path, { throwIfNoEntry: false })?.isFile()) return path;
   throw new CliError(
     "DWEX_CLI_NO_MODULE",
     path ? `There is no file ${path}.` : `There is no *.module.ts in ${folder} or above it in src.`,

@@ -11,7 +11,7 @@ export const routesCommand = command({
   name: "routes",
   about: "List each route with its middleware and guards",
   options: {
-    all: { short: "a", about: "Show interceptors, pipes and filters too" },
+    all: { about: "Show interceptors, pipes and filters too" },
     json: { about: "Print JSON" },
     ...ENTRY_OPTION,
   },
@@ -26,21 +26,24 @@ export const graphCommand = command({
   name: "graph",
   about: "Draw the modules, their imports and exports, and any wiring mistakes",
   options: {
-    out: { short: "o", value: "file", about: "Write a file; one that ends in .svg is a picture (print)" },
-    format: { value: "svg|mermaid", about: "The format (by the file's name, or else mermaid)" },
-    all: { short: "a", about: "Show private providers too" },
+    outfile: { value: "file", about: "Write a picture (.svg) or Mermaid (.mmd), instead of printing Mermaid" },
+    all: { about: "Show private providers too" },
     ...ENTRY_OPTION,
   },
-  async run({ entry, out, all = false, format = /\.svg$/i.test(out ?? "") ? "svg" : "mermaid" }) {
-    if (format !== "svg" && format !== "mermaid")
-      throw new CliError("DWEX_CLI_USAGE", `--format cannot be ${JSON.stringify(format)}.`, "Give svg or mermaid.");
+  async run({ entry, outfile, all = false }) {
+    if (outfile && !/\.(svg|mmd)$/i.test(outfile))
+      throw new CliError(
+        "DWEX_CLI_USAGE",
+        `--outfile cannot be ${JSON.stringify(outfile)}.`,
+        "End the name in .svg for a picture, or .mmd for Mermaid.",
+      );
     const outline = await readOutline(entry);
-    const draw = format === "svg" ? (await import("./svg.ts")).toSvg : toMermaid;
+    const draw = /\.svg$/i.test(outfile ?? "") ? (await import("./svg.ts")).toSvg : toMermaid;
     const drawing = draw(diagramOf(outline, all));
-    if (out === undefined) console.log(drawing.trimEnd());
+    if (outfile === undefined) console.log(drawing.trimEnd());
     else {
-      await Bun.write(out, drawing);
-      say(`Drew ${counted(outline.modules.length, "module")} in ${out}`);
+      await Bun.write(outfile, drawing);
+      say(`Drew ${counted(outline.modules.length, "module")} in ${outfile}`);
     }
     return reportProblems(outline);
   },

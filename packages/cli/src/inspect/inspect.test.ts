@@ -132,7 +132,7 @@ test("graph marks a mistake on its module, with an arrow to the provider that it
 test.skipIf(!hasChromium)("the SVG is a picture in which every label is text and fits its box", async () => {
   const token = '</text><script>"a"&</script>';
   const folder = changed('"pool"', JSON.stringify(token));
-  await dwex(folder, "graph", "--all", "--out", "docs/modules.svg");
+  await dwex(folder, "graph", "--all", "--outfile", "docs/modules.svg");
   await using browser = await launchBrowser();
   const page = await browser.newPage();
 

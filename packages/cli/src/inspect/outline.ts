@@ -1,4 +1,4 @@
-/** An app as plain data: what `routes` and `graph` show, and what their --json prints. */
+/** An app as plain data: what `routes` and `graph` show. `routes --json` prints its routes. */
 export interface Outline {
   readonly routes: readonly RouteOutline[];
   /** The root comes first. Modules refer to each other by their place here, since names may repeat. */

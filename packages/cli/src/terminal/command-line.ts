@@ -6,6 +6,7 @@ export interface Option {
   readonly about: string;
   /** What the help calls its value. An option without one is a switch. */
   readonly value?: string;
+  /** Only where Nest's CLI has the letter. */
   readonly short?: string;
   readonly multiple?: true;
 }
@@ -52,17 +53,23 @@ export async function runCommandLine(commands: readonly Command[], args: readonl
 }
 
 async function dispatch(commands: readonly Command[], [name = "--help", ...args]: readonly string[]): Promise<number> {
-  if (name === "help" && args[0]) return dispatch(commands, [args[0], "--help"]);
-  if (["--help", "-h", "help"].includes(name)) return show(overview(commands));
+  if (["--help", "-h"].includes(name)) return show(overview(commands));
   if (["--version", "-v"].includes(name)) return show(await ownVersion());
   const chosen = commands.find((each) => each.name === name || each.alias === name);
   if (!chosen) {
     const names = commands.map((each) => each.name).join(", ");
-    throw new CliError("DWEX_CLI_USAGE", `There is no command ${JSON.stringify(name)}.`, `Use one of ${names}.`);
+    throw new CliError(
+      "DWEX_CLI_USAGE",
+      `There is no command ${JSON.stringify(name)}.`,
+      `Use one of ${names}; 'dwex --help' says what each does.`,
+    );
   }
 
   const { values, positionals } = parse(chosen, args);
   if (values.help) return show(help(chosen));
+  // What an unset shell variable leaves. As a --host, it would mean every address.
+  const [empty] = Object.entries(values).find(([, value]) => [value].flat().includes("")) ?? [];
+  if (empty) throw misuse(chosen, `--${empty} is empty.`);
   const { operands = [] } = chosen;
   const missing = operands.slice(positionals.length).find((operand) => operand.startsWith("<"));
   if (missing) throw misuse(chosen, `${missing} is missing.`);
@@ -112,6 +119,6 @@ function show(text: string): number {
 }
 
 /** The version of this package, which is that of every Dwex package beside it. */
-export async function ownVersion(): Promise<string> {
+async function ownVersion(): Promise<string> {
   return (await Bun.file(new URL("../../package.json", import.meta.url)).json()).version;
 }
