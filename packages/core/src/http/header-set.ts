@@ -1,16 +1,20 @@
-/**
- * Headers that many responses share, converted to Bun's native form once. Copying that form into a `Response`
- * takes half the time of reading a plain object into one.
- */
+/** Headers that many responses share, converted to Bun's native form once. */
 export class HeaderSet {
-  readonly native: Headers;
   readonly hasType: boolean;
+  readonly #byStatus = new Map<number, Response>();
   readonly #unions = new WeakMap<HeaderSet, HeaderSet>();
 
   /** The names are in lower case. */
   constructor(readonly values: Readonly<Record<string, string>>) {
-    this.native = new Headers(values);
     this.hasType = "content-type" in values;
+  }
+
+  /**
+   * The options of a `Response` with these headers. They are a `Response` themselves, which Bun copies natively,
+   * where it would look each option up in a plain object and read each header from it.
+   */
+  init(status: number): ResponseInit {
+    return this.#byStatus.get(status) ?? this.#prepare(status);
   }
 
   /** This set with another on top. Each pair is joined once. */
@@ -23,8 +27,15 @@ export class HeaderSet {
     }
     return union;
   }
+
+  #prepare(status: number): Response {
+    const init = new Response(null, { status, headers: this.values });
+    this.#byStatus.set(status, init);
+    return init;
+  }
 }
 
+export const NO_HEADERS = new HeaderSet({});
 export const PLAIN_TEXT = new HeaderSet({ "content-type": "text/plain; charset=utf-8" });
 export const HTML_TEXT = new HeaderSet({ "content-type": "text/html; charset=utf-8" });
 export const JSON_TEXT = new HeaderSet({ "content-type": "application/json; charset=utf-8" });

@@ -61,6 +61,11 @@ export abstract class Incoming extends Emitter {
     this.#url = url;
   }
 
+  /** @internal `url`, or the whole URL that ends in it, whichever is at hand. */
+  protected get anyUrl(): string {
+    return this.#url ?? this.#target ?? this.received.url;
+  }
+
   /** The headers, by lower-case name. */
   get headers(): Record<string, string | undefined> {
     this.#headers ??= this.received.headers.toJSON() as Record<string, string>;

@@ -1,5 +1,5 @@
 import { Emitter } from "./emitter.ts";
-import { type HeaderSet, joinVary } from "./header-set.ts";
+import { type HeaderSet, JSON_TEXT, joinVary, NO_HEADERS } from "./header-set.ts";
 
 export type HeaderValue = string | number | readonly string[];
 
@@ -93,7 +93,19 @@ export class OutgoingHeaders extends Emitter {
 
   /** @internal A `Response` with these headers. */
   protected respond(body: string | Uint8Array | Blob | ReadableStream | null, status: number): Response {
-    const response = new Response(body as string, { status, headers: this.shared?.native });
+    const response = new Response(body as string, (this.shared ?? NO_HEADERS).init(status));
+    if (this.own) copy(this.own, response.headers);
+    return response;
+  }
+
+  /** @internal The same for JSON, which Bun writes straight into its own buffer. */
+  protected respondWithJson(value: unknown, status: number): Response {
+    // With no headers at all, Bun adds the type as it sends.
+    if (!this.shared && !this.own)
+      return status === 200 ? Response.json(value) : Response.json(value, NO_HEADERS.init(status));
+    const shared = this.shared?.with(JSON_TEXT) ?? JSON_TEXT;
+    const response = Response.json(value, shared.init(status));
+    this.shared = shared;
     if (this.own) copy(this.own, response.headers);
     return response;
   }

@@ -182,20 +182,13 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
     this.#needExtras().isClaimed = isClaimed;
   }
 
-  /** @internal Whether nothing has been set, and nobody watches or wraps the end, so Bun's defaults can stand in. */
-  protected get isUntouched(): boolean {
+  /** @internal Whether nobody watches or wraps the end, so that the way there can be cut short. */
+  protected get isUnwatched(): boolean {
     const { end, writeHead } = Outgoing.prototype;
-    return (
-      !this.shared &&
-      !this.own &&
-      !this.#extras &&
-      !this.headersSent &&
-      this.end === end &&
-      this.writeHead === writeHead
-    );
+    return !this.#extras && !this.headersSent && this.end === end && this.writeHead === writeHead;
   }
 
-  /** @internal Ends an untouched response with a `Response` that is already whole. */
+  /** @internal Ends an unwatched response with a `Response` that is already whole. */
   protected endAs(response: Response): this {
     this.headersSent = this.writableEnded = true;
     this.#hand(response);

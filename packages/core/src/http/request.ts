@@ -85,7 +85,7 @@ export class DwexRequest extends Incoming {
   /** @internal One key of the query. Where that is plain to see, the rest is not parsed. */
   queryValue(key: string): unknown {
     if (this.#query || this.app.nestsQuery) return this.query[key];
-    return plainValue(this.url, key, this.app.limits) ?? this.query[key];
+    return plainValue(this.anyUrl, key, this.app.limits) ?? this.query[key];
   }
 
   set query(query: Record<string, Any>) {

@@ -131,11 +131,10 @@ export class DwexResponse extends Outgoing<Incoming & { readonly app: HttpSettin
       status !== 204 &&
       status !== 205 &&
       status !== 304 &&
-      this.isUntouched &&
+      this.isUnwatched &&
       this.send === DwexResponse.prototype.send
     ) {
-      // Bun writes the JSON straight into its own buffer, with no string and no headers to copy.
-      return this.endAs(status === 200 ? Response.json(value) : Response.json(value, { status }));
+      return this.endAs(this.respondWithJson(value, status));
     }
     const text = JSON.stringify(value);
     this.share(JSON_TEXT);

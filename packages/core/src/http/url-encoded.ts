@@ -33,16 +33,23 @@ export function parseUrlEncoded(text: string, dialect: Dialect, limits: Resolved
   return nests ? nest(fields, dialect.name, limits) : fields;
 }
 
+/** Escapes, and what ends the query before the URL does. */
+const NOT_PLAIN = /[%+#]/;
+
 /** The value of a key that a URL's query has once, with nothing to decode; otherwise `undefined`. */
 export function plainValue(url: string, key: string, { keys }: ResolvedLimits): string | undefined {
-  const query = url.indexOf("?") + 1;
-  const at = url.indexOf(key, query);
-  const start = at + key.length + 1;
-  if (query === 0 || at === -1 || url.length > keys || url[start - 1] !== "=" || (at > query && url[at - 1] !== "&"))
-    return undefined;
-  if (url.includes(key, start) || url.includes("%", query) || url.includes("+", query)) return undefined;
-  const end = url.indexOf("&", start);
-  return url.slice(start, end === -1 ? url.length : end);
+  if (url.length > keys || NOT_PLAIN.test(url)) return undefined;
+  let value: string | undefined;
+  for (let start = url.indexOf("?") + 1; start > 0; ) {
+    const end = url.indexOf("&", start);
+    const equals = start + key.length;
+    if (url.startsWith(key, start)) {
+      if (value !== undefined || url[equals] !== "=") return undefined;
+      value = url.slice(equals + 1, end === -1 ? url.length : end);
+    }
+    start = end + 1;
+  }
+  return value;
 }
 
 export function addField(fields: Fields, key: string, value: unknown): void {

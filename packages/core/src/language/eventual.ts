@@ -7,6 +7,14 @@ export function after<T, R>(value: Eventual<T>, next: (value: T) => Eventual<R>)
   return value instanceof Promise ? value.then(next) : next(value);
 }
 
+/**
+ * Goes on with `next(subject, value)` once a promise has its value. A function that makes such a closure itself
+ * allocates its scope on every call, also on those that never wait.
+ */
+export function resume<S, T, R>(promise: Promise<T>, next: (subject: S, value: T) => R, subject: S): Promise<R> {
+  return promise.then((value) => next(subject, value));
+}
+
 export function all<T>(values: Eventual<T>[]): Eventual<T[]> {
   for (const value of values) if (value instanceof Promise) return Promise.all(values);
   return values as T[];

@@ -23,7 +23,7 @@ export function outcomeOf(value: unknown): Eventual<unknown> {
   return isObservable(adopted) ? lastValue(adopted) : adopted;
 }
 
-function lastValue(value: Subscribable<unknown>): Promise<unknown> {
+export function lastValue(value: Subscribable<unknown>): Promise<unknown> {
   return new Promise((resolve, reject) => {
     let last: unknown;
     value.subscribe({

@@ -1,6 +1,6 @@
 import type { ArgumentMetadata, PipeTransform } from "../decorators/enhancers.ts";
 import type { ParameterRecord } from "../decorators/parameter.ts";
-import { adopt } from "../language/eventual.ts";
+import { adopt, resume } from "../language/eventual.ts";
 import type { Type } from "../language/types.ts";
 import { StandardSchemaValidationPipe } from "../validation/standard-schema-pipe.ts";
 import { type Bound, bindInstance, using } from "./bound.ts";
@@ -27,10 +27,10 @@ export function argumentStep(
   if (schema && !pipes.some(checksSchemas)) pipes.unshift(schemaCheck);
 
   return pipes.reduce((previous: Step, pipe): Step => {
-    const transform = using(pipe, (instance, _, value: unknown) => adopt(instance.transform(value, metadata)));
+    const transform = using(pipe, (instance) => (_, value: unknown) => adopt(instance.transform(value, metadata)));
     return (context) => {
       const value = previous(context);
-      return value instanceof Promise ? value.then((ready) => transform(context, ready)) : transform(context, value);
+      return value instanceof Promise ? resume(value, transform, context) : transform(context, value);
     };
   }, read);
 }

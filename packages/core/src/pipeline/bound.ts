@@ -39,11 +39,11 @@ export function bindEnhancer(kind: keyof typeof KINDS, node: ProviderNode, injec
   );
 }
 
-/** A function that calls `use` with the right instance. A fixed one costs no lookup. */
+/** The step that `stepFor` makes for the right instance. For a fixed one that is made once, and nothing is in between. */
 export function using<T, A, R>(
   { fixed, supply }: Bound<T>,
-  use: (instance: T, context: CallContext, argument: A) => Eventual<R>,
+  stepFor: (instance: T) => (context: CallContext, argument: A) => Eventual<R>,
 ): (context: CallContext, argument: A) => Eventual<R> {
-  if (!supply) return (context, argument) => use(fixed as T, context, argument);
-  return (context, argument) => after(supply(context), (instance) => use(instance, context, argument));
+  if (!supply) return stepFor(fixed as T);
+  return (context, argument) => after(supply(context), (instance) => stepFor(instance)(context, argument));
 }

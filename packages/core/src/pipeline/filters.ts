@@ -9,7 +9,7 @@ export type Rescue = (context: CallContext, error: unknown) => unknown;
 export function filterFinder(filters: readonly Bound<ExceptionFilter>[]): (error: unknown) => Rescue | undefined {
   const nearestFirst = filters.toReversed().map((filter) => ({
     types: catchRecords.inherited(filter.prototype?.constructor ?? Object)[0] ?? [],
-    rescue: using(filter, (instance, context, error: unknown) => instance.catch(error, context)),
+    rescue: using(filter, (instance) => (context, error: unknown) => instance.catch(error, context)),
   }));
   return (error) => {
     for (const { types, rescue } of nearestFirst) {

@@ -12,10 +12,11 @@ import { announceStream, resultOrStream } from "./streamed-result.ts";
 export function withInterceptors(interceptors: readonly Bound<DwexInterceptor>[], streams: boolean, last: Step): Step {
   if (interceptors.length === 0) return last;
   return interceptors.reduceRight(
-    (inner: Step, interceptor): Step => {
-      const intercept = using(interceptor, (instance, context, next: CallHandler) => instance.intercept(context, next));
-      return (context) => adopt(intercept(context, callHandler(inner, context, streams)));
-    },
+    (inner: Step, interceptor) =>
+      using(
+        interceptor,
+        (instance) => (context) => adopt(instance.intercept(context, callHandler(inner, context, streams))),
+      ) as Step,
     streams ? observed(last, announceStream) : last,
   );
 }

@@ -1,4 +1,4 @@
-import { adopt, after } from "../language/eventual.ts";
+import { adopt, after, resume } from "../language/eventual.ts";
 import type { Any } from "../language/types.ts";
 import { type Bound, using } from "./bound.ts";
 import type { CallContext, Step } from "./context.ts";
@@ -7,26 +7,27 @@ import type { CallContext, Step } from "./context.ts";
 export function invoker(controller: Bound<Any>, key: PropertyKey, steps: readonly Step[]): Step {
   const [first] = steps;
   // Most handlers take one argument or none, and need no array.
-  if (!first) return using(controller, (instance) => adopt(instance[key]())) as Step;
+  if (!first) return using(controller, (instance) => () => adopt(instance[key]())) as Step;
   if (steps.length === 1) {
-    const call = using(controller, (instance, _, value: unknown) => adopt(instance[key](value)));
+    const call = using(controller, (instance) => (_, value: unknown) => adopt(instance[key](value)));
     return (context) => {
       const value = first(context);
-      return value instanceof Promise ? value.then((ready) => call(context, ready)) : call(context, value);
+      return value instanceof Promise ? resume(value, call, context) : call(context, value);
     };
   }
 
-  const call = using(controller, (instance, _, values: unknown[]) => adopt(instance[key](...values)));
+  const call = using(controller, (instance) => (_, values: unknown[]) => adopt(instance[key](...values)));
   const blank = steps.map((): unknown => undefined);
   const gatherFrom = (start: number, context: CallContext, values: unknown[]): unknown => {
     for (let index = start; index >= 0; index--) {
       const value = (steps[index] as Step)(context);
-      if (value instanceof Promise)
-        return value.then((ready) => gatherFrom(index - 1, context, values.with(index, ready)));
+      if (value instanceof Promise) return gatherAfter(value, index, context, values);
       values[index] = value;
     }
     return call(context, values);
   };
+  const gatherAfter = (value: Promise<unknown>, index: number, context: CallContext, values: unknown[]): unknown =>
+    value.then((ready) => gatherFrom(index - 1, context, values.with(index, ready)));
   return (context) => gatherFrom(steps.length - 1, context, blank.slice());
 }
 

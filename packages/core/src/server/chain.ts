@@ -3,7 +3,7 @@ import { capture, splitPath } from "../routes/capture.ts";
 import type { PathFilter } from "../routes/coverage.ts";
 import type { Segment } from "../routes/pattern.ts";
 import { appliesTo, type Binding, type Target } from "./binding.ts";
-import type { Failure, Handler } from "./endpoint.ts";
+import { type Failure, type Handler, rescueLater } from "./endpoint.ts";
 import { adaptMiddleware, type Middleware } from "./middleware.ts";
 
 /** The rest of a request's way: where to go on to, and where an error goes. */
@@ -46,7 +46,7 @@ function step(middleware: Middleware, { next, fail }: Onward): Handler {
           next(req);
         }
       });
-      if (result instanceof Promise) result.catch((error) => fail(error, req));
+      rescueLater(result, req, fail);
     } catch (error) {
       fail(error, req);
     }

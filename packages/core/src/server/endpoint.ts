@@ -45,9 +45,13 @@ export interface MountAnswer {
 /** Runs work that may throw or reject, and hands either to `fail`. */
 export function attempt(work: (req: DwexRequest) => unknown, req: DwexRequest, fail: Failure): void {
   try {
-    const result = work(req);
-    if (result instanceof Promise) result.catch((error) => fail(error, req));
+    rescueLater(work(req), req, fail);
   } catch (error) {
     fail(error, req);
   }
+}
+
+/** Where work has given a promise, hands its rejection to `fail`. */
+export function rescueLater(result: unknown, req: DwexRequest, fail: Failure): void {
+  if (result instanceof Promise) result.catch((error) => fail(error, req));
 }

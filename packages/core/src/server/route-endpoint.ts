@@ -3,15 +3,14 @@ import { hasRoom } from "../http/event-stream.ts";
 import { HeaderSet } from "../http/header-set.ts";
 import type { DwexRequest } from "../http/request.ts";
 import type { DwexResponse } from "../http/response.ts";
-import { after } from "../language/eventual.ts";
-import { isObservable, outcomeOf } from "../language/observable.ts";
+import { isObservable, lastValue } from "../language/observable.ts";
 import { isObject } from "../language/types.ts";
 import type { PipelineCompiler } from "../pipeline/compiler.ts";
 import type { CallContext } from "../pipeline/context.ts";
 import { hostMatcher } from "../routes/host.ts";
 import type { Route } from "../routes/table.ts";
 import { requestedVersions, type VersioningOptions, VersioningType } from "../routes/versioning.ts";
-import type { Endpoint, Handler } from "./endpoint.ts";
+import { type Endpoint, type Handler, rescueLater } from "./endpoint.ts";
 import { httpContext, rescuer } from "./rescue.ts";
 import { claimer, replyFor } from "./route-reply.ts";
 import { httpSource } from "./sources.ts";
@@ -37,14 +36,17 @@ export function routeEndpoint(
 
   const finish = (req: DwexRequest, result: unknown): void => {
     try {
-      const sending =
-        !sse && isObservable(result)
-          ? after(outcomeOf(result), (last) => reply(req.res, last))
-          : reply(req.res, result);
-      if (sending instanceof Promise) sending.catch((error) => fail(error, req));
+      if (!sse && isObservable(result)) finishAfter(req, lastValue(result));
+      else rescueLater(reply(req.res, result), req, fail);
     } catch (error) {
       fail(error, req);
     }
+  };
+  const finishAfter = (req: DwexRequest, result: Promise<unknown>): void => {
+    result.then(
+      (value) => finish(req, value),
+      (error) => fail(error, req),
+    );
   };
   const handle: Handler = (req) => {
     let result: unknown;
@@ -54,12 +56,8 @@ export function routeEndpoint(
       fail(error, req);
       return;
     }
-    if (result instanceof Promise) {
-      result.then(
-        (value) => finish(req, value),
-        (error) => fail(error, req),
-      );
-    } else finish(req, result);
+    if (result instanceof Promise) finishAfter(req, result);
+    else finish(req, result);
   };
   return {
     method,

@@ -5,6 +5,8 @@ import { after } from "../language/eventual.ts";
 import { isObject } from "../language/types.ts";
 import { describeIssues, enforce, issuePath } from "./schema.ts";
 
+type Issues = readonly StandardSchemaV1.Issue[];
+
 /** Options of `StandardSchemaValidationPipe`. */
 export interface StandardSchemaValidationPipeOptions {
   /** Whether the handler gets the schema's output rather than the input. True by default. */
@@ -19,25 +21,35 @@ export interface StandardSchemaValidationPipeOptions {
 export class StandardSchemaValidationPipe implements PipeTransform {
   constructor(protected readonly options: StandardSchemaValidationPipeOptions = {}) {}
 
-  transform(value: unknown, { schema, data, type }: ArgumentMetadata): unknown {
-    if (!schema) return value;
-    const { transform = true, validateOptions, errorHttpStatusCode = 400, exceptionFactory } = this.options;
-    const options = validateOptions && { libraryOptions: validateOptions };
-    const output = after(schema["~standard"].validate(value, options), (result) => {
-      if (!result.issues) return result.value;
-      const { issues } = result;
-      const root = typeof data === "string" ? data : undefined;
-      const refuse = (): unknown =>
-        exceptionFactory?.(issues) ?? exceptionFor(errorHttpStatusCode, describeIssues(issues, root));
-      if (type !== "query") throw refuse();
-      return enforce(schema, asLists(value, issues), refuse, options);
-    });
-    return transform ? output : after(output, () => value);
+  transform(value: unknown, metadata: ArgumentMetadata): unknown {
+    if (!metadata.schema) return value;
+    const result = metadata.schema["~standard"].validate(value, this.#libraryOptions);
+    if (result instanceof Promise) return result.then((ready) => this.#conclude(ready, value, metadata));
+    return this.#conclude(result, value, metadata);
+  }
+
+  get #libraryOptions(): StandardSchemaV1.Options | undefined {
+    const { validateOptions } = this.options;
+    return validateOptions && { libraryOptions: validateOptions };
+  }
+
+  #conclude(result: StandardSchemaV1.Result<unknown>, value: unknown, metadata: ArgumentMetadata): unknown {
+    const output = result.issues ? this.#retryOrRefuse(result.issues, value, metadata) : result.value;
+    return this.options.transform === false ? after(output, () => value) : output;
+  }
+
+  #retryOrRefuse(issues: Issues, value: unknown, { schema, data, type }: ArgumentMetadata): unknown {
+    const { errorHttpStatusCode = 400, exceptionFactory } = this.options;
+    const root = typeof data === "string" ? data : undefined;
+    const refuse = (): unknown =>
+      exceptionFactory?.(issues) ?? exceptionFor(errorHttpStatusCode, describeIssues(issues, root));
+    if (type !== "query") throw refuse();
+    return enforce(schema as StandardSchemaV1, asLists(value, issues), refuse, this.#libraryOptions);
   }
 }
 
 /** A query cannot tell a list of one item from the item, so what a schema refuses is offered again as such a list. */
-function asLists(query: unknown, issues: readonly StandardSchemaV1.Issue[]): unknown {
+function asLists(query: unknown, issues: Issues): unknown {
   if (!isObject(query) || Array.isArray(query)) return typeof query === "string" ? [query] : query;
   const refused = new Set(issues.map((issue) => issuePath(issue)));
   return Object.fromEntries(
