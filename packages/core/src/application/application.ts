@@ -17,7 +17,7 @@ import { Logger } from "../logger/logger.ts";
 import { type CorsOptions, type CorsOptionsDelegate, corsMiddleware } from "../middleware/cors.ts";
 import { type CsrfProtectionOptions, csrfProtection } from "../middleware/csrf.ts";
 import { type SecurityHeadersOptions, securityHeaders } from "../middleware/security-headers.ts";
-import { format, joinPaths, segmentsOf } from "../routes/pattern.ts";
+import { joinPaths, segmentsOf } from "../routes/pattern.ts";
 import type { RouteInfo } from "../routes/table.ts";
 import { type VersioningOptions, VersioningType } from "../routes/versioning.ts";
 import { pathSelectors } from "../server/binding.ts";
@@ -237,8 +237,8 @@ export class DwexApplication extends DwexApplicationContext {
     const bindings = await moduleBindings(container, root);
     await lifecycle.run("onModuleInit");
     const { dispatcher, endpoints } = await host.seal(root, bindings, this.#traffic);
-    for (const { method, pattern, label } of endpoints) {
-      if (!pattern.implied) logger.log(`${method.padEnd(6)} ${format(pattern.segments)} -> ${label}`);
+    for (const { method, pattern, path, label } of endpoints) {
+      if (!pattern.implied) logger.log(`${method.padEnd(6)} ${path} -> ${label}`);
     }
     await lifecycle.run("onApplicationBootstrap");
     this.#server.dispatcher = dispatcher;

@@ -84,10 +84,13 @@ export const noEnhancers = (): Enhancers => ({ guards: [], interceptors: [], pip
 export const enhancerRecords = new Records<Enhancers>(noEnhancers);
 export const catchRecords = new Records<Abstract[]>(() => []);
 
+const NONE = noEnhancers();
+
 /** The enhancers of one handler: its base classes', its class's, then its own. */
-export function enhancersOf(type: Abstract, own: Enhancers | undefined): Enhancers {
+export function enhancersOf(type: Abstract, own: Enhancers | undefined): Readonly<Enhancers> {
   const levels = enhancerRecords.inherited(type).reverse();
   if (own) levels.push(own);
+  if (levels.length <= 1) return levels[0] ?? NONE;
   const all = noEnhancers();
   for (const { guards, interceptors, pipes, filters } of levels) {
     all.guards.push(...guards);

@@ -24,7 +24,7 @@ export class Records<T> {
   /** The records of a class and of the classes that it extends, nearest first. */
   inherited(type: object): T[] {
     const found: T[] = [];
-    for (let owner: object | null = type; owner; owner = Object.getPrototypeOf(owner)) {
+    for (let owner = type; owner && owner !== Function.prototype; owner = Object.getPrototypeOf(owner)) {
       const record = this.own(owner);
       if (record) found.push(record);
     }

@@ -69,7 +69,7 @@ export function dependencyOn(reference: unknown, site: string, record?: Injectio
 
 /** The nearest class in the chain whose constructor is described. */
 function constructorOwner(type: Type): object | undefined {
-  for (let owner: object | null = type; owner; owner = Object.getPrototypeOf(owner)) {
+  for (let owner: object = type; owner && owner !== Function.prototype; owner = Object.getPrototypeOf(owner)) {
     if (parameterTypes(owner) || injectionRecords.own(owner)) return owner;
   }
   return undefined;

@@ -7,6 +7,7 @@ export type Rescue = (context: CallContext, error: unknown) => unknown;
 
 /** Finds the filter for an error: the last that matches, so a handler's own comes before a global one. */
 export function filterFinder(filters: readonly Bound<ExceptionFilter>[]): (error: unknown) => Rescue | undefined {
+  if (filters.length === 0) return noFilter;
   const nearestFirst = filters.toReversed().map((filter) => ({
     types: catchRecords.inherited(filter.prototype?.constructor ?? Object)[0] ?? [],
     rescue: using(filter, (instance) => (context, error: unknown) => instance.catch(error, context)),
@@ -18,3 +19,5 @@ export function filterFinder(filters: readonly Bound<ExceptionFilter>[]): (error
     return undefined;
   };
 }
+
+const noFilter = (): undefined => undefined;

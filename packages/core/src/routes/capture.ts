@@ -6,12 +6,16 @@ export type Params = Record<string, string | string[]>;
 export function splitPath(path: string): string[] {
   const segments: string[] = [];
   for (let start = 1; start < path.length; ) {
-    const slash = path.indexOf("/", start);
-    const end = slash === -1 ? path.length : slash;
+    const end = segmentEnd(path, start);
     segments.push(path.slice(start, end));
     start = end + 1;
   }
   return segments;
+}
+
+export function segmentEnd(path: string, start: number): number {
+  const slash = path.indexOf("/", start);
+  return slash === -1 ? path.length : slash;
 }
 
 /** Throws a `URIError` where the escapes are malformed. */

@@ -1,5 +1,5 @@
 import { remember } from "../language/types.ts";
-import { splitMixed } from "./capture.ts";
+import { segmentEnd, splitMixed } from "./capture.ts";
 import type { Pattern, Segment } from "./pattern.ts";
 
 /** Anything that answers one method, or "ALL", on one pattern. */
@@ -60,18 +60,10 @@ export class Matcher<T extends Routable> {
     return widest;
   }
 
-  /** False where a path's first segment alone rules out every entry, as it does for most files. */
-  mayMatch(path: string): boolean {
-    const { literals, mixed, param, wildcard } = this.#root;
-    if (param || wildcard || mixed.length > 0 || path.length === 1) return true;
-    const end = path.indexOf("/", 1);
-    return literals.has(path.slice(1, end === -1 ? path.length : end));
-  }
-
-  /** The entries of every method. */
-  match(path: readonly string[]): T[] {
+  /** The entries of every method. One trailing slash makes no difference. */
+  match(path: string): T[] {
     const found: T[] = [];
-    collect(this.#root, path, 0, found);
+    collect(this.#root, path, 1, found);
     return found;
   }
 }
@@ -85,16 +77,21 @@ function precedence({ method, pattern, condition }: Routable): number {
   return (condition?.weight ?? 0) * 6 + (pattern.implied ? 0 : 3) + byMethod;
 }
 
-function collect<T>(branch: Branch<T>, path: readonly string[], at: number, found: T[]): void {
-  const text = path[at];
-  if (text === undefined) {
+/** Cuts each segment as it comes to it, so the path of a file costs one lookup. `start` is just past a slash. */
+function collect<T>(branch: Branch<T>, path: string, start: number, found: T[]): void {
+  if (start >= path.length) {
     for (const entry of branch.entries) found.push(entry);
     return;
   }
-  const literal = branch.literals.get(text);
-  if (literal) collect(literal, path, at + 1, found);
-  for (const mixed of branch.mixed) if (splitMixed(mixed.literals, text)) collect(mixed.branch, path, at + 1, found);
-  if (branch.param && text !== "") collect(branch.param, path, at + 1, found);
+  const end = segmentEnd(path, start);
+  const text = path.slice(start, end);
+  const literal = branch.literals.size > 0 && branch.literals.get(text);
+  if (literal) collect(literal, path, end + 1, found);
+  for (const mixed of branch.mixed) if (splitMixed(mixed.literals, text)) collect(mixed.branch, path, end + 1, found);
+  if (branch.param && text !== "") collect(branch.param, path, end + 1, found);
   if (!branch.wildcard) return;
-  for (let end = at + 1; end <= path.length; end++) collect(branch.wildcard, path, end, found);
+  for (let next = start; next < path.length; ) {
+    next = segmentEnd(path, next) + 1;
+    collect(branch.wildcard, path, next, found);
+  }
 }

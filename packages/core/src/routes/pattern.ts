@@ -116,14 +116,16 @@ export function format(
   segments: readonly Segment[],
   spell = (name: string, kind: Segment["kind"]): string => (kind === "wildcard" ? `*${name}` : `:${name}`),
 ): string {
-  const texts = segments.map((segment) => {
-    if (segment.kind === "literal") return segment.text;
-    if (segment.kind !== "mixed") return spell(segment.name, segment.kind);
-    return (
-      segment.literals[0] + segment.names.map((name, at) => spell(name, "mixed") + segment.literals[at + 1]).join("")
-    );
-  });
-  return `/${texts.join("/")}`;
+  let path = "";
+  for (const segment of segments) {
+    if (segment.kind === "literal") path += `/${segment.text}`;
+    else if (segment.kind !== "mixed") path += `/${spell(segment.name, segment.kind)}`;
+    else {
+      const { literals, names } = segment;
+      path += `/${literals[0]}${names.map((name, at) => spell(name, "mixed") + literals[at + 1]).join("")}`;
+    }
+  }
+  return path || "/";
 }
 
 export function isLiteral({ segments }: Pattern): boolean {

@@ -7,7 +7,7 @@ import type { Eventual } from "../language/eventual.ts";
 import { capture, splitPath } from "../routes/capture.ts";
 import type { PathFilter } from "../routes/coverage.ts";
 import { Matcher, serves } from "../routes/matcher.ts";
-import { format, isLiteral } from "../routes/pattern.ts";
+import { isLiteral } from "../routes/pattern.ts";
 import { appliesTo, type Binding } from "./binding.ts";
 import { chain, type Onward } from "./chain.ts";
 import { attempt, type Endpoint, type Failure, type Handler, type Mount, type MountAnswer } from "./endpoint.ts";
@@ -30,7 +30,7 @@ export interface DispatchPlan {
 export type Fetch = (request: Request, server?: Server<unknown>) => Eventual<Response>;
 
 /** An endpoint with its middleware in front. */
-type Wired = Endpoint & { readonly run: Handler; readonly isLiteral: boolean; readonly path: string };
+type Wired = Endpoint & { readonly run: Handler; readonly isLiteral: boolean };
 
 interface WiredMount {
   readonly mount: Mount;
@@ -85,28 +85,21 @@ export class Dispatcher {
   #native(endpoint: Wired, reads: boolean): Fetch {
     const { fetch } = this;
     const { traffic } = this.plan;
-    const { run } = endpoint;
-    const direct = (request: Request, params: object, server: Server<unknown> | undefined): Eventual<Response> => {
-      const req = new DwexRequest(request, params, server, traffic);
-      req.route = endpoint;
-      run(req);
-      return req.res.outcome();
-    };
-    if (endpoint.isLiteral) return (request, server) => direct(request, {}, server);
+    if (endpoint.isLiteral) return (request, server) => answer(endpoint, new DwexRequest(request, {}, server, traffic));
 
     const shadows = reads ? this.#mounts.flatMap(({ mount }) => mount.shadowTest(endpoint.pattern) ?? []) : [];
     return (request, server) => {
       const { params } = request as BunRequest;
       for (const mayBeShadowed of shadows) if (mayBeShadowed()) return fetch(request, server);
-      return areTrustworthy(params) ? direct(request, params, server) : fetch(request, server);
+      if (!areTrustworthy(params)) return fetch(request, server);
+      return answer(endpoint, new DwexRequest(request, params, server, traffic));
     };
   }
 
   /** A literal route, then a file, then any other route, and the SPA's index last of all. */
   #dispatch(req: DwexRequest): void {
     const { method, receivedPath: path } = req;
-    const segments = this.#matcher.mayMatch(path) ? splitPath(path) : undefined;
-    const endpoint = segments && this.#matcher.match(segments).find((each) => takes(each, req));
+    const endpoint = firstToTake(this.#matcher.match(path), req);
     const mounts = (method === "GET" || method === "HEAD") && !endpoint?.isLiteral ? this.#mounts : [];
     for (const { mount, file } of mounts) {
       const found = mount.find(path);
@@ -116,7 +109,7 @@ export class Dispatcher {
       return;
     }
     if (endpoint) {
-      this.#enter(endpoint, segments, endpoint.run, req);
+      this.#enter(endpoint, endpoint.run, req);
       return;
     }
     for (const { mount, index } of mounts) {
@@ -129,9 +122,9 @@ export class Dispatcher {
     this.#unanswered(req);
   }
 
-  #enter(endpoint: Wired, segments: readonly string[], run: Handler, req: DwexRequest): void {
+  #enter(endpoint: Wired, run: Handler, req: DwexRequest): void {
     try {
-      req.params = capture(endpoint.pattern.segments, segments);
+      req.params = endpoint.isLiteral ? {} : capture(endpoint.pattern.segments, splitPath(req.receivedPath));
     } catch {
       const refusal = new BadRequestException("The path has a malformed percent escape");
       this.#chain(this.plan.early, undefined, () => this.plan.fail(refusal, req))(req);
@@ -141,8 +134,8 @@ export class Dispatcher {
     run(req);
   }
 
-  #send(answer: MountAnswer, req: DwexRequest): void {
-    attempt((each) => answer.send(each), req, this.plan.fail);
+  #send(found: MountAnswer, req: DwexRequest): void {
+    attempt((each) => found.send(each), req, this.plan.fail);
   }
 
   #behind(bindings: readonly Binding[], look: (req: DwexRequest) => MountAnswer | undefined): Handler | undefined {
@@ -152,7 +145,7 @@ export class Dispatcher {
   }
 
   #refuse(req: DwexRequest): void {
-    const others = this.#matcher.match(splitPath(req.receivedPath)).filter((each) => each.accepts?.(req) ?? true);
+    const others = this.#matcher.match(req.receivedPath).filter((each) => each.accepts?.(req) ?? true);
     const allowed = new Set(others.flatMap(({ method }) => (method === "GET" ? ["GET", "HEAD"] : method)));
     const { method, res } = req;
     if (allowed.size === 0 || allowed.has("ALL") || allowed.has(method)) this.plan.fail(notFound(req), req);
@@ -168,10 +161,8 @@ export class Dispatcher {
   }
 
   #wire(endpoint: Endpoint): Wired {
-    const path = endpoint.route?.path ?? format(endpoint.pattern.segments);
     return {
       ...endpoint,
-      path,
       isLiteral: isLiteral(endpoint.pattern),
       run: this.#way(endpoint, this.plan.early, this.plan.late),
     };
@@ -198,11 +189,8 @@ export class Dispatcher {
   /** `@Next()`: on to the next route that matches, through whatever middleware it has that has not run yet. */
   #passOn(from: Endpoint, req: DwexRequest): void {
     const { early, late, prefix, fail } = this.plan;
-    const segments = splitPath(req.receivedPath);
-    const matches = this.#matcher.match(segments);
-    const endpoint = matches
-      .slice(matches.findIndex(({ handle }) => handle === from.handle) + 1)
-      .find((each) => takes(each, req));
+    const matches = this.#matcher.match(req.receivedPath);
+    const endpoint = firstToTake(matches.slice(matches.findIndex(({ handle }) => handle === from.handle) + 1), req);
     if (!endpoint) {
       fail(notFound(req), req);
       return;
@@ -213,12 +201,19 @@ export class Dispatcher {
     };
     req.res.statusCode = 200;
     req.res.claim(false);
-    this.#enter(endpoint, segments, this.#way(endpoint, early.filter(isNew), late.filter(isNew)), req);
+    this.#enter(endpoint, this.#way(endpoint, early.filter(isNew), late.filter(isNew)), req);
   }
 }
 
-function takes(endpoint: Endpoint, req: DwexRequest): boolean {
-  return serves(endpoint, req.method) && (endpoint.accepts?.(req) ?? true);
+function answer(endpoint: Wired, req: DwexRequest): Eventual<Response> {
+  req.route = endpoint;
+  endpoint.run(req);
+  return req.res.outcome();
+}
+
+function firstToTake(endpoints: readonly Wired[], req: DwexRequest): Wired | undefined {
+  for (const each of endpoints) if (serves(each, req.method) && (each.accepts?.(req) ?? true)) return each;
+  return undefined;
 }
 
 function withBody(method: string, needs: BodyNeeds, { next, fail }: Onward): Onward {

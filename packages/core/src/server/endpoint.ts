@@ -12,6 +12,8 @@ export type Failure = (error: unknown, req: DwexRequest) => void;
 
 /** Whatever the router can send a request to: a controller's route, a mounted app, a package's own page. */
 export interface Endpoint extends Routable {
+  /** The pattern, written out. */
+  readonly path: string;
   readonly label: string;
   readonly handle: Handler;
   /** Decides `condition` for one request. */

@@ -10,7 +10,7 @@ import { after } from "../language/eventual.ts";
 import type { PipelineCompiler } from "../pipeline/compiler.ts";
 import type { PathFilter } from "../routes/coverage.ts";
 import { duplicateRoutes } from "../routes/duplicates.ts";
-import { joinPaths, parsePath, segmentsOf } from "../routes/pattern.ts";
+import { format, joinPaths, parsePath, segmentsOf } from "../routes/pattern.ts";
 import { type Route, type RoutingOptions, routeTable } from "../routes/table.ts";
 import type { Binding } from "./binding.ts";
 import { Dispatcher } from "./dispatcher.ts";
@@ -152,6 +152,7 @@ function plainEndpoints({ method, path, label, handle, when, body }: PlainRoute,
   return parsePath(joinPaths(path)).map((pattern) => ({
     method,
     pattern,
+    path: format(pattern.segments),
     label,
     body,
     handle: (req) => attempt(answer, req, fail),

@@ -1,5 +1,6 @@
+import { remember } from "../language/types.ts";
 import { type Matcher, type Routable, serves } from "../routes/matcher.ts";
-import { format, type Segment } from "../routes/pattern.ts";
+import type { Segment } from "../routes/pattern.ts";
 
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"] as const;
 /** Bun compares a segment with its siblings one by one. Past this many, the matcher's hash lookup is the faster. */
@@ -10,13 +11,11 @@ const RANKS: Record<Segment["kind"], number> = { literal: 0, mixed: 1, param: 2,
  * Picks the entries that Bun's own router can be trusted with: those that it can express, and for which nothing
  * that it cannot express would have won. It gives them by path and method; `undefined` means "use the matcher".
  */
-export function nativeRoutes<T extends Routable>(matcher: Matcher<T>): Map<string, Map<string, T | undefined>> {
+export function nativeRoutes<T extends Routable & { readonly path: string }>(
+  matcher: Matcher<T>,
+): Map<string, Map<string, T | undefined>> {
   const table = new Map<string, Map<string, T | undefined>>();
   if (matcher.width > WIDEST) return table;
-  const put = (entry: T, method: string, value: T | undefined): void => {
-    const path = format(entry.pattern.segments);
-    table.set(path, (table.get(path) ?? new Map()).set(method, value));
-  };
   for (const method of METHODS) {
     const claims: T[] = [];
     for (const group of matcher.groups) {
@@ -28,7 +27,7 @@ export function nativeRoutes<T extends Routable>(matcher: Matcher<T>): Map<strin
     for (const rival of rivals) {
       for (const claim of claims) if (takesFrom(rival.pattern.segments, claim.pattern.segments)) rivals.add(claim);
     }
-    for (const claim of claims) if (!rivals.has(claim)) put(claim, method, claim);
+    for (const claim of claims) if (!rivals.has(claim)) remember(table, claim.path, () => new Map()).set(method, claim);
   }
   // Bun sends HEAD to a GET handler, also where the matcher would have chosen another.
   for (const methods of table.values()) if (methods.has("GET") && !methods.has("HEAD")) methods.set("HEAD", undefined);

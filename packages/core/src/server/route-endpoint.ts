@@ -21,7 +21,7 @@ export function routeEndpoint(
   compiler: PipelineCompiler,
   versioning: VersioningOptions | undefined,
 ): Endpoint {
-  const { method, pattern, condition, plan, sse } = route;
+  const { method, pattern, path, condition, plan, sse } = route;
   const compiled = compiler.compile(plan, {
     name: "http",
     source: httpSource,
@@ -62,6 +62,7 @@ export function routeEndpoint(
   return {
     method,
     pattern,
+    path,
     condition,
     route,
     label: plan.label,

@@ -13,7 +13,13 @@ export type Reply = (res: DwexResponse, result: unknown) => Eventual<void>;
 
 /** How a route's result is sent. */
 export function replyFor(route: Route): Reply {
-  const send = senderFor(route);
+  const { redirect, sse, responses } = route;
+  return redirect || sse || responses.size > 0 ? unlessAnswered(senderFor(route)) : plainReply;
+}
+
+const plainReply = unlessAnswered(sendResult);
+
+function unlessAnswered(send: Reply): Reply {
   return (res, result) => {
     if (res.isClaimed || result === res) return;
     if (!res.headersSent) return send(res, result);
@@ -50,6 +56,5 @@ function senderFor({ redirect, sse, responses, plan }: Route): Reply {
     return schema && !isOpaque(value) ? enforce(schema, value, refuse) : value;
   };
   if (sse) return (res, result) => sendEvents(res, result, sse, (data) => check(res, data));
-  if (responses.size === 0) return sendResult;
   return (res, result) => after(check(res, result), (checked) => sendResult(res, checked));
 }
