@@ -1,3 +1,6 @@
+// Here as well as beside the decorators, so that a bundle has it whichever exports it keeps.
+import "reflect-metadata";
+
 export { DwexApplication, type DwexApplicationOptions } from "./application/application.ts";
 export { DwexApplicationContext, type DwexApplicationContextOptions } from "./application/application-context.ts";
 export { DwexFactory } from "./application/factory.ts";
@@ -118,7 +121,7 @@ export {
   UnprocessableEntityException,
   UnsupportedMediaTypeException,
 } from "./exceptions/status-exceptions.ts";
-export { HealthModule, type HealthOptions, type HealthReport, HealthService } from "./health/health-module.ts";
+export { HealthModule, type HealthModuleOptions, type HealthReport, HealthService } from "./health/health-module.ts";
 export { BaseExceptionFilter } from "./http/base-exception-filter.ts";
 export type { CookieOptions } from "./http/cookies.ts";
 export type { MessageEvent } from "./http/event-stream.ts";

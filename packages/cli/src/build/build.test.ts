@@ -150,3 +150,28 @@ for (const path of [shippedPath("mail/views/a.txt"), shippedPath("dist/client/in
     expect(await run(scratch(), command)).toMatchObject({ stdout: "view\npage\nlogo\n" });
   expect(await dwex(folder, "build", "--asset", "..")).toMatchObject({ code: 2 });
 });
+
+test("a build leaves out the parts of core that the app does not use, and keeps the metadata API", async () => {
+  const main = 'import { Logger } from "@dwex/core"; console.log(Logger.name, typeof Reflect.getMetadata);';
+  const folder = await built({ "src/main.ts": main }, []);
+
+  expect(read(folder, "dist/main.js")).not.toMatch(/class (StaticMount|ValidationPipe|HealthService)/);
+  expect(await run(folder, [process.execPath, "dist/main.js"])).toMatchObject({ stdout: "Logger function\n" });
+});
+
+test("GraphQL's typePaths finds the schema files that a build has shipped", async () => {
+  const files = {
+    "schema/cats/cats.graphql": "type Query { cat: String }",
+    "schema/dogs.graphql": "extend type Query { dog: String }",
+    "src/main.ts": `import { DwexFactory, Module } from "@dwex/core";
+import { GraphQLModule, GraphQLSchemaHost } from "@dwex/graphql";
+@Module({ imports: [GraphQLModule.forRoot({ typePaths: ["./schema/*/*.graphql", "schema/dogs.graphql"] })] }) class App {}
+const app = await (await DwexFactory.create(App, { logger: false })).init();
+console.log(Object.keys(app.get(GraphQLSchemaHost).schema.getQueryType().getFields()).join());`,
+  };
+  const folder = await built(files, ["@dwex/graphql"], "--asset", "schema");
+  await dwex(folder, "build", "--compile", "--asset", "schema");
+
+  for (const command of [[process.execPath, join(folder, "dist/main.js")], [join(folder, "dist/server")]])
+    expect(await run(scratch(), command)).toMatchObject({ stdout: "cat,dog\n" });
+});

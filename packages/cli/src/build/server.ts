@@ -60,6 +60,7 @@ export async function compileServer(plan: ServerPlan, outfile: string, target: s
     autoloadPackageJson: plan.external.length > 0,
     ...(target && { target: target as Build.CompileTarget }),
   };
-  const { outputs } = await bundle("server", { ...settings(plan), compile }, ADVICE);
+  // Bytecode spares each start the parsing. Bun would choose CommonJS for it, which has no top-level await.
+  const { outputs } = await bundle("server", { ...settings(plan), compile, bytecode: true, format: "esm" }, ADVICE);
   return outputs.find(({ kind }) => kind === "entry-point")?.path ?? outfile;
 }

@@ -44,7 +44,7 @@ export const DWEX_EXPORTS: Record<string, { readonly values: string; readonly ty
       CookieOptions CorsOptions CorsOptionsDelegate CsrfProtectionOptions CustomDecorator DiscoveryOptions
       DiskStorageOptions DtoClass DwexApplicationContextOptions DwexApplicationOptions DwexInterceptor DwexMiddleware
       DwexModule DwexRequest DwexResponse DynamicModule ExceptionFilter ExecutionContext ExistingProvider
-      FactoryProvider FileTypeValidatorOptions ForwardReference HealthOptions HealthReport HttpAdapter
+      FactoryProvider FileTypeValidatorOptions ForwardReference HealthModuleOptions HealthReport HttpAdapter
       HttpExceptionOptions HttpServer InjectableOptions InjectionToken InstanceWrapper KeepBuildsOptions Limits
       LogLevel LoggerService LookupOptions MaxFileSizeValidatorOptions MessageEvent Middleware MiddlewareConfigProxy
       MiddlewareConsumer Mistake ModuleMetadata MulterOptions NextFunction OnApplicationBootstrap OnApplicationShutdown

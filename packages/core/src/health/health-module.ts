@@ -6,7 +6,7 @@ import { joinPaths } from "../routes/pattern.ts";
 import { HttpHost } from "../server/http-host.ts";
 
 /** Options of `HealthModule.forRoot`. */
-export interface HealthOptions {
+export interface HealthModuleOptions {
   /** The probes are `<path>/live` and `<path>/ready`, without the global prefix: "health" by default. */
   path?: string;
   /** Milliseconds that a check may take: 2,000 by default. */
@@ -31,7 +31,7 @@ export class HealthService {
 
   /** @internal */
   constructor(
-    private readonly options: HealthOptions,
+    private readonly options: HealthModuleOptions,
     lifecycle: Lifecycle,
   ) {
     lifecycle.beforeDrain(async () => {
@@ -79,7 +79,7 @@ export class HealthService {
 /** Serves liveness and readiness probes, outside the global prefix and guards. */
 export class HealthModule {
   /** Import it once. `HealthService` is then injectable everywhere. */
-  static forRoot(options: HealthOptions = {}): DynamicModule {
+  static forRoot(options: HealthModuleOptions = {}): DynamicModule {
     const useFactory = (host: HttpHost, lifecycle: Lifecycle): HealthService => {
       const service = new HealthService(options, lifecycle);
       const probe = (name: string, report: () => Promise<{ status: string }>): void =>

@@ -1,6 +1,6 @@
 import { globSync, statSync } from "node:fs";
-import { resolve } from "node:path";
-import type { Mistake } from "@dwex/core";
+import { join } from "node:path";
+import { type Mistake, shippedPath } from "@dwex/core";
 import { decodeText, listOf } from "@dwex/core/internal";
 import { type DocumentNode, parse, Source } from "graphql";
 import { mistake } from "../errors.ts";
@@ -33,13 +33,19 @@ export async function readTypeDefs(
 
 function matching(pattern: string, mistakes: Mistake[]): string[] {
   const isForeign = (path: string): boolean => path.includes("node_modules") && !pattern.includes("node_modules");
+  // In an executable a glob finds nothing unless it starts from a folder inside.
+  const split = pattern.lastIndexOf("/", pattern.search(/[*?[{(]|$/)) + 1;
+  const cwd = shippedPath(pattern.slice(0, split));
   // `exclude` spares the walk through those folders, and the filter makes sure.
-  const found = globSync(pattern, { exclude: isForeign }).filter((path) => !isForeign(path) && isFile(path));
+  const found = globSync(pattern.slice(split), { cwd, exclude: isForeign })
+    .filter((path) => !isForeign(path))
+    .map((path) => join(cwd, path))
+    .filter(isFile);
   if (found.length === 0) {
     const what = `No file matches ${pattern} in typePaths.`;
     mistakes.push(mistake("DWEX_GRAPHQL_SCHEMA", what, `Mend the pattern, which is relative to ${process.cwd()}.`));
   }
-  return found.map((path) => resolve(path)).sort();
+  return found.sort();
 }
 
 /** A glob also finds folders, and the dangling links that editors leave as locks. */
