@@ -112,12 +112,12 @@ test("a query reads as URLSearchParams reads it", async () => {
     const query = some(12, () =>
       pick(
         round % 2
-          ? ["a=", "a", "b", "=", "&"]
+          ? ["a=", "a", "b", "=", "&", "?"]
           : ["a", "b", "=", "&", "+", "%20", "%", "%C3%A9", "%C3", "%26", "[", "]"],
       ),
     ).join("");
     const expected = {};
-    for (const [key, value] of new URLSearchParams(query))
+    for (const [key, value] of new URLSearchParams(`?${query}`))
       expected[key] = key in expected ? [expected[key], value].flat() : value;
     expect(await (await app.fetch(`/?${query}`)).json(), query).toEqual(expected);
     expect(await (await app.fetch(`/one?${query}`)).json(), query).toEqual({ a: expected.a });

@@ -47,15 +47,25 @@ export function signCookie(value: string, secret: string): string {
 }
 
 /** The values of the cookies that one of the secrets signed. */
-export function verifiedCookies(cookies: Record<string, unknown>, secrets: readonly string[]): Record<string, string> {
+export function verifiedCookies(cookies: Record<string, unknown>, secrets: readonly string[]): Record<string, unknown> {
   const { timingSafeEqual }: typeof import("node:crypto") = require("node:crypto");
-  const verified: Record<string, string> = Object.create(null);
+  const verified: Record<string, unknown> = Object.create(null);
   for (const [name, signed] of Object.entries(cookies)) {
     if (typeof signed !== "string" || !signed.startsWith("s:")) continue;
     const value = signed.slice(2, signed.lastIndexOf("."));
     const given = Buffer.from(signed);
     const expected = secrets.map((secret) => Buffer.from(signCookie(value, secret)));
-    if (expected.some((each) => each.length === given.length && timingSafeEqual(each, given))) verified[name] = value;
+    if (expected.some((each) => each.length === given.length && timingSafeEqual(each, given)))
+      verified[name] = revived(value);
   }
   return verified;
+}
+
+/** Express's mark for an object. Only a signed cookie is read so: a client must not turn text into an object. */
+function revived(value: string): unknown {
+  try {
+    return value.startsWith("j:") ? JSON.parse(value.slice(2)) : value;
+  } catch {
+    return value;
+  }
 }

@@ -34,8 +34,9 @@ export type CorsOptionsDelegate<Request = Any> = (
 /** Answers preflights, and adds CORS headers to every other answer, errors included. */
 export function corsMiddleware(options: CorsOptions | CorsOptionsDelegate = {}): Middleware {
   if (typeof options === "function") {
-    return (req, res, next) =>
+    return function cors(req, res, next) {
       options(req, (error, chosen) => (error ? next(error) : withOrigin(chosen ?? {}, false)(req, res, next)));
+    };
   }
   if (options.credentials && allowsAnyOrigin("origin" in options ? options.origin : "*")) {
     throw failure(
@@ -51,10 +52,11 @@ export function corsMiddleware(options: CorsOptions | CorsOptionsDelegate = {}):
 function withOrigin(options: CorsOptions, isSameForAll: boolean): Middleware {
   const origin = "origin" in options ? options.origin : "*";
   if (typeof origin !== "function") return compile(options, origin, isSameForAll);
-  return (req, res, next) =>
+  return function cors(req, res, next) {
     origin(req.field("origin"), (error, chosen) =>
       error ? next(error) : compile(options, chosen, false)(req, res, next),
     );
+  };
 }
 
 function originList(origin: Exclude<StaticOrigin, boolean>): (string | RegExp)[] {
@@ -80,7 +82,7 @@ function allowsAnyOrigin(origin: CorsOptions["origin"]): boolean {
 function compile(options: CorsOptions, origin: StaticOrigin | undefined, isSameForAll: boolean): Middleware {
   const vary = new HeaderSet({ vary: "Origin" });
   if (!origin) {
-    return (_, res, next) => {
+    return function cors(_, res, next) {
       if (!isSameForAll) res.share(vary);
       next();
     };
@@ -99,7 +101,7 @@ function compile(options: CorsOptions, origin: StaticOrigin | undefined, isSameF
   );
   const expressions = list.filter((each) => each instanceof RegExp);
 
-  return (req, res, next) => {
+  return function cors(req, res, next) {
     const asking = only ? undefined : req.field("origin");
     res.overrideWith((asking === undefined ? undefined : named.get(asking)) ?? otherwise);
     if (asking && expressions.some((each) => asking.search(each) >= 0))

@@ -27,7 +27,7 @@ export function fromHono(middleware: (context: Any, next: () => Promise<void>) =
       throw error;
     });
 
-  return async (req, res, next) => {
+  return async function honoMiddleware(req, res, next) {
     const final = Promise.withResolvers<Response>();
     let hasGoneOn = false;
     const downstream: Bindings["downstream"] = async (context) => {

@@ -384,6 +384,35 @@ describe("@Res", () => {
     );
   });
 
+  test("an object comes back from a signed cookie, and stays text in one that a client could have made", async () => {
+    const { ask } = await handling(
+      (req, res) => {
+        res.cookie("signed", { a: 1 }, { signed: true }).cookie("plain", { a: 1 });
+        return [req.signedCookies.signed, req.cookies.plain];
+      },
+      true,
+      { cookies: { secret: "secret" } },
+    );
+    const cookie = (await ask("/")).headers.getSetCookie().map((each) => each.split(";")[0]);
+    expect((await ask("/", { headers: { cookie: cookie.join("; ") } })).body).toEqual([{ a: 1 }, 'j:{"a":1}']);
+  });
+
+  test.each([[{ a: 1 }], ["text"], [new Uint8Array(1)], [null]])(
+    "a header set beside the result %j does not reach the next response",
+    async (result) => {
+      const { app, ask } = await handling(({ query }, res) => {
+        if (query.user) res.cookie("user", query.user).set("x-user", query.user);
+        res.status(202);
+        return result;
+      });
+      expect((await ask("/?user=ann")).headers.get("x-user")).toBe("ann");
+      (await app.fetch("/")).headers.set("x-user", "bob");
+
+      const { status, headers } = await ask("/");
+      expect([status, headers.get("x-user"), headers.get("set-cookie")]).toEqual([202, null, null]);
+    },
+  );
+
   test("download and sendFile keep within their root, and take ranges", async () => {
     const { ask } = await handling(
       ({ query }, res) =>
