@@ -13,6 +13,11 @@ export async function largeDwexApp(scratch: Scratch, modules: number): Promise<C
   return onBun("dwex", await scratch.build(await writeLargeApp(scratch.codeFolder, "dwex", modules), "bun"));
 }
 
+async function largeExecutable(scratch: Scratch, modules: number): Promise<Contender> {
+  const path = await scratch.compile(await writeLargeApp(scratch.codeFolder, "dwex", modules));
+  return { name: "dwex-executable", server: "dwex", launch: async () => ({ command: [path], env: {} }) };
+}
+
 export const start: Suite = {
   name: "start",
   rows: ["100-modules", "1000-modules"],
@@ -25,6 +30,7 @@ export const start: Suite = {
         first: lastRoute(500),
         contenders: [
           await largeDwexApp(scratch, 100),
+          await largeExecutable(scratch, 100),
           // These two have the routes but no modules. Bare Bun shows how much of the time is the runtime's.
           peer("bun", { OTHER_ROUTES: "500" }),
           peer("elysia", { OTHER_ROUTES: "500" }),
@@ -43,6 +49,7 @@ export const start: Suite = {
       tables: [table],
       targets: [
         atMost(0.15, "start with 100 modules / the fastest Nest in this run", small / fastestNest),
+        atMost(0.15, "the same as an executable", figureOf(table, "100-modules", "dwex-executable") / fastestNest),
         atMost(10, "start with 1,000 modules / with 100", figureOf(table, "1000-modules", "dwex") / small),
       ],
     };
