@@ -1,6 +1,6 @@
 import "reflect-metadata";
 import { failure } from "../errors/dwex-error.ts";
-import { type Abstract, isObject, remember } from "../language/types.ts";
+import { isObject, remember } from "../language/types.ts";
 
 export type MemberKey = string | symbol;
 
@@ -32,23 +32,21 @@ export class Records<T> {
   }
 
   /** The members of a class that have a record. A method that overrides another hides the other's record, unless that `survives`. */
-  members(type: Abstract, survives = false): Map<MemberKey, T> {
-    const found = new Map<MemberKey, T>();
-    const nearer: object[] = [];
-    for (
-      let owner: object | null = type.prototype;
-      owner && owner !== Object.prototype;
-      owner = Object.getPrototypeOf(owner)
-    ) {
-      for (const [key, record] of this.#byOwner.get(owner) ?? []) {
-        if (key === undefined || found.has(key) || nearer.some((each) => Object.hasOwn(each, key))) continue;
-        found.set(key, record);
-      }
-      if (!survives) nearer.push(owner);
+  members({ prototype }: { prototype: object }, survives = false): ReadonlyMap<MemberKey, T> {
+    const base: object | null = Object.getPrototypeOf(prototype);
+    const own = (this.#byOwner.get(prototype) ?? NONE) as ReadonlyMap<MemberKey, T>;
+    // Most classes extend nothing, and a start asks this several times about each.
+    if (!base || base === Object.prototype) return own;
+
+    const found = new Map(own);
+    for (const [key, record] of this.members({ prototype: base }, survives)) {
+      if (!found.has(key) && (survives || !Object.hasOwn(prototype, key))) found.set(key, record);
     }
     return found;
   }
 }
+
+const NONE: ReadonlyMap<unknown, unknown> = new Map();
 
 /** The types that the compiler wrote down for the parameters of a constructor or a method. */
 export function parameterTypes(owner: object, key?: MemberKey): readonly unknown[] | undefined {

@@ -6,7 +6,7 @@ import { listOf, type Type } from "../language/types.ts";
 import { coversPattern } from "./coverage.ts";
 import { type HandlerPlan, handlerPlans } from "./handler-plan.ts";
 import type { Routable } from "./matcher.ts";
-import { format, joinPaths, type Pattern, parsePath, type Segment, segmentsOf } from "./pattern.ts";
+import { format, joinPaths, type Pattern, parsePath, segmentsOf } from "./pattern.ts";
 import { modulePaths } from "./router-module.ts";
 import { type VersioningOptions, versionSegment, versionsOf } from "./versioning.ts";
 
@@ -38,62 +38,65 @@ export interface Route extends Routable, Pick<RouteRecord, "headers" | "response
 
 export function routeTable(modules: readonly ModuleNode[], options: RoutingOptions, mistakes: Mistake[]): Route[] {
   const paths = modulePaths(modules);
-  const isUnprefixed = prefixExclusion(options.unprefixed);
-  const prefix = segmentsOf(options.prefix);
-  const prefixOf = (method: string, pattern: Pattern): readonly Segment[] =>
-    isUnprefixed(method, pattern) ? [] : prefix;
-  return modules.flatMap(({ type, controllers }) =>
-    controllers.flatMap((node) => [...routesOf(node, paths.get(type), options.versioning, prefixOf, mistakes)]),
-  );
+  const place = placer(options);
+  const routes: Route[] = [];
+  for (const { type, controllers } of modules) {
+    for (const node of controllers) routes.push(...routesOf(node, paths.get(type), place, mistakes));
+  }
+  return routes;
 }
 
-function* routesOf(
-  node: ProviderNode,
-  modulePath: string | undefined,
-  versioning: VersioningOptions | undefined,
-  prefixOf: (method: string, pattern: Pattern) => readonly Segment[],
-  mistakes: Mistake[],
-): Generator<Route> {
+/** Where a controller's own pattern ends up, under the global prefix and each of its versions. */
+type Place = (
+  method: string,
+  local: Pattern,
+  version: RouteRecord["version"],
+  hosts: Route["hosts"],
+) => Pick<Route, "pattern" | "path" | "condition" | "version" | "offsets">[];
+
+function placer({ prefix, unprefixed, versioning }: RoutingOptions): Place {
+  const isUnprefixed = prefixExclusion(unprefixed);
+  const prefixSegments = segmentsOf(prefix);
+  return (method, local, versions, hosts) => {
+    const lead = isUnprefixed(method, local) ? [] : prefixSegments;
+    return versionsOf(versions, versioning).map((version) => {
+      const text = versionSegment(version, versioning);
+      const front = text === undefined ? lead : lead.concat({ kind: "literal", text });
+      const segments = front.concat(local.segments);
+      return {
+        pattern: { segments, implied: local.implied },
+        path: format(segments),
+        condition: conditionOf(hosts, text === undefined ? version : undefined),
+        version,
+        offsets: text === undefined ? [lead.length] : [lead.length, front.length],
+      };
+    });
+  };
+}
+
+function routesOf(node: ProviderNode, modulePath: string | undefined, place: Place, mistakes: Mistake[]): Route[] {
   const type = classOf(node) as Type;
-  const [controller = {}] = controllerRecords.inherited(type);
+  const controller = controllerRecords.inherited(type)[0] ?? {};
   const bases = controller.path?.length ? listOf(controller.path) : [""];
   const hosts = listOf(controller.host);
   const planFor = handlerPlans(node);
+  const routes: Route[] = [];
 
   for (const [key, record] of routeRecords.members(type)) {
     const plan = planFor(key);
-    const { headers, responses, redirect, sse } = record;
+    const { headers, responses, redirect, sse, version = controller.version } = record;
     for (const { method, path } of record.mappings) {
       const status = record.status ?? (method === "POST" && !sse ? 201 : 200);
       if (isUnusedSchema(record, status, plan)) mistakes.push(unusedSchema(plan, status));
-      for (const local of bases.flatMap((base) => patternsOf(joinPaths(modulePath, base, path), plan, mistakes))) {
-        const lead = prefixOf(method, local);
-        for (const version of versionsOf(record.version ?? controller.version, versioning)) {
-          const text = versionSegment(version, versioning);
-          const front = text === undefined ? lead : [...lead, { kind: "literal", text } as const];
-          const pattern = { ...local, segments: [...front, ...local.segments] };
-          const condition = conditionOf(hosts, text === undefined ? version : undefined);
-          const offsets = text === undefined ? [lead.length] : [lead.length, front.length];
-          const whole = format(pattern.segments);
-          yield {
-            method,
-            pattern,
-            condition,
-            path: whole,
-            plan,
-            status,
-            version,
-            hosts,
-            offsets,
-            headers,
-            responses,
-            redirect,
-            sse,
-          };
+      for (const base of bases) {
+        for (const local of patternsOf(joinPaths(modulePath, base, path), plan, mistakes)) {
+          for (const placed of place(method, local, version, hosts))
+            routes.push({ ...placed, method, plan, status, hosts, headers, responses, redirect, sse });
         }
       }
     }
   }
+  return routes;
 }
 
 /** A schema for 200 on a route that answers 201 would silently check, and strip, nothing. */
