@@ -24,6 +24,11 @@ export {
   type ThrottlerOptions,
   weeks,
 } from "./throttler/options.ts";
-export { ThrottlerException, ThrottlerGuard } from "./throttler/throttler-guard.ts";
+export {
+  InjectThrottlerOptions,
+  InjectThrottlerStorage,
+  ThrottlerException,
+  ThrottlerGuard,
+} from "./throttler/throttler-guard.ts";
 export { type ThrottlerAsyncOptions, ThrottlerModule } from "./throttler/throttler-module.ts";
 export { ThrottlerStorage } from "./throttler/throttler-storage.ts";

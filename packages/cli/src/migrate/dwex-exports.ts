@@ -111,9 +111,9 @@ export const DWEX_EXPORTS: Record<string, { readonly values: string; readonly ty
   },
   "@dwex/store": {
     values: `
-      CACHE_MANAGER Cache CacheInterceptor CacheKey CacheModule CachePublic CacheTTL CacheTags LockBusyException
-      SessionStore SkipThrottle Store StoreModule StoreUnavailableException Throttle ThrottlerException ThrottlerGuard
-      ThrottlerModule ThrottlerStorage days hours minutes seconds weeks
+      CACHE_MANAGER Cache CacheInterceptor CacheKey CacheModule CachePublic CacheTTL CacheTags InjectThrottlerOptions
+      InjectThrottlerStorage LockBusyException SessionStore SkipThrottle Store StoreModule StoreUnavailableException
+      Throttle ThrottlerException ThrottlerGuard ThrottlerModule ThrottlerStorage days hours minutes seconds weeks
     `,
     types: `
       CacheEntryOptions CacheModuleAsyncOptions CacheModuleOptions Lock LockOptions StoreModuleAsyncOptions

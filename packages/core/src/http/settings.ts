@@ -30,18 +30,25 @@ export interface BodyParserOptions {
 
 /** One app's settings, as its requests see them. It is also `req.app`. */
 export class HttpSettings {
+  /** @internal */
   readonly limits: ResolvedLimits;
+  /** @internal */
   readonly cookieSecrets: readonly string[];
+  /** @internal */
   readonly parsesBodies: boolean;
+  /** @internal */
   readonly keepsRawBody: boolean;
-  /** The kinds of body that `useBodyParser` asked for, each with its settings. */
+  /** @internal The kinds of body that `useBodyParser` asked for, each with its settings. */
   readonly bodyParsers = new Map<BodyKind, { limit: number; verify: BodyParserOptions["verify"] }>();
   /** Values shared by the whole app, as in Express. */
   readonly locals: Record<string, unknown> = {};
+  /** @internal */
   nestsQuery: boolean;
+  /** @internal */
   trusts: Trusts | undefined;
   #trustProxy: TrustProxy = false;
 
+  /** @internal */
   constructor(options: HttpOptions) {
     this.limits = resolveLimits(options.limits);
     this.cookieSecrets = listOf(options.cookies?.secret);
@@ -51,6 +58,7 @@ export class HttpSettings {
     this.trustProxy(options.trustProxy ?? false);
   }
 
+  /** @internal */
   trustProxy(setting: TrustProxy): void {
     this.trusts = compileTrust(setting);
     this.#trustProxy = setting;

@@ -4,6 +4,7 @@ import {
   type ExecutionContext,
   HttpException,
   HttpStatus,
+  Inject,
   Injectable,
   Reflector,
 } from "@dwex/core";
@@ -31,6 +32,16 @@ export class ThrottlerException extends HttpException {
   constructor(message?: string) {
     super(message || TOO_MANY, HttpStatus.TOO_MANY_REQUESTS);
   }
+}
+
+/** Injects the module's options, for a subclass of the guard that has a constructor. */
+export function InjectThrottlerOptions(): PropertyDecorator & ParameterDecorator {
+  return Inject(THROTTLER_OPTIONS);
+}
+
+/** Injects the `ThrottlerStorage`. */
+export function InjectThrottlerStorage(): PropertyDecorator & ParameterDecorator {
+  return Inject(ThrottlerStorage);
 }
 
 /** Refuses calls past the limits of `ThrottlerModule`, with 429 and `Retry-After`. */

@@ -1,10 +1,19 @@
 import { expect, test } from "bun:test";
-import { APP_GUARD, Controller, Get, Inject, Injectable, Reflector } from "@dwex/core";
+import { APP_GUARD, Controller, Get, Injectable, Reflector } from "@dwex/core";
 import { failureOf, startApp } from "../../../../test/scaling/app.ts";
 import { seeded } from "../../../../test/support/random.ts";
 import { until } from "../../../../test/support/until.ts";
 import { onEachBackend, onRedis } from "../../test/backends.ts";
-import { minutes, SkipThrottle, Throttle, ThrottlerGuard, ThrottlerModule, ThrottlerStorage } from "../index.ts";
+import {
+  InjectThrottlerOptions,
+  InjectThrottlerStorage,
+  minutes,
+  SkipThrottle,
+  Throttle,
+  ThrottlerGuard,
+  ThrottlerModule,
+  ThrottlerStorage,
+} from "../index.ts";
 import { subnetOf } from "./subnet.ts";
 
 @Controller()
@@ -147,7 +156,7 @@ test("a subclass chooses the tracker, and the module can skip calls and word the
 test("a subclass can have a constructor of its own", async () => {
   @Injectable()
   class Renamed extends ThrottlerGuard {
-    constructor(@Inject("THROTTLER:MODULE_OPTIONS") options, storage: ThrottlerStorage, reflector: Reflector) {
+    constructor(@InjectThrottlerOptions() options, @InjectThrottlerStorage() storage, reflector: Reflector) {
       super(options, storage, reflector);
       this.headerPrefix = "RateLimit";
     }
