@@ -126,7 +126,7 @@ export abstract class Incoming extends Emitter {
 
   /** @internal Bun forgets the URL, headers and address once it has answered, unless they were read before. */
   retain(address = true): this {
-    void [this.originalUrl, this.received.headers, address && this.socket];
+    void [this.received.url, this.received.headers, address && this.socket];
     return this;
   }
 

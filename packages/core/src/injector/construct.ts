@@ -1,4 +1,4 @@
-import type { ProviderNode } from "../graph/nodes.ts";
+import type { ProviderNode, Recipe } from "../graph/nodes.ts";
 import { adopt, type Eventual } from "../language/eventual.ts";
 
 /** Follows a node's recipe, given the values of its dependencies. */
@@ -13,9 +13,10 @@ export function construct({ recipe }: ProviderNode, values: unknown[]): Eventual
     default:
       return values[0];
   }
-  const { type, arity, members } = recipe;
-  if (members.length === 0) return new type(...values);
+  return recipe.members.length === 0 ? new recipe.type(...values) : withMembers(recipe, values);
+}
 
+function withMembers({ type, arity, members }: Recipe & { kind: "class" }, values: unknown[]): Eventual<unknown> {
   const instance = new type(...values.slice(0, arity));
   const calls: (() => unknown)[] = [];
   let next = arity;

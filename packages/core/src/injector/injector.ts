@@ -1,6 +1,6 @@
 import { Scope } from "../decorators/injectable.ts";
 import type { Dependency, ModuleNode, ProviderNode } from "../graph/nodes.ts";
-import { after, all, type Eventual } from "../language/eventual.ts";
+import { after, all, type Eventual, resume } from "../language/eventual.ts";
 import { remember } from "../language/types.ts";
 import { construct } from "./construct.ts";
 import type { RequestScope } from "./request-scope.ts";
@@ -47,8 +47,11 @@ export class Injector {
   maker(node: ProviderNode): Supplier {
     const needs = node.dependencies.map((dependency) => this.#dependency(dependency));
     const gather = (scope: RequestScope | undefined, inquirer: object | undefined): Eventual<unknown> => {
-      const values = all(needs.map((need) => need(scope, inquirer)));
-      return values instanceof Promise ? values.then((ready) => construct(node, ready)) : construct(node, values);
+      // A plain loop: for a request-scoped provider this runs on every request, and `map` would allocate a closure.
+      const values = new Array(needs.length);
+      for (let index = 0; index < needs.length; index++) values[index] = (needs[index] as Supplier)(scope, inquirer);
+      const ready = all(values);
+      return ready instanceof Promise ? resume(ready, construct, node) : construct(node, ready);
     };
     if (!node.dependencies.some(({ target }) => target && asksForInquirer(target))) return gather;
 
@@ -94,7 +97,7 @@ export class Injector {
       make ??= this.maker(node);
       const made = make(scope, inquirer);
       if (!scope || kind === "alias") return made;
-      return made instanceof Promise ? made.then((instance) => scope.own(instance)) : scope.own(made);
+      return made instanceof Promise ? resume(made, own, scope) : scope.own(made);
     };
 
     if (node.scope === Scope.TRANSIENT) {
@@ -143,6 +146,8 @@ export function isSingleton(node: ProviderNode): boolean {
   return !node.perRequest && node.scope !== Scope.TRANSIENT;
 }
 
+const own = (scope: RequestScope, instance: unknown): unknown => scope.own(instance);
+
 function asksForInquirer(node: ProviderNode): boolean {
   return node.scope === Scope.TRANSIENT && node.dependencies.some(({ target }) => target?.recipe.kind === "inquirer");
 }
@@ -167,12 +172,18 @@ function once(
     instances.delete(node);
     throw error;
   }
-  if (made instanceof Promise) {
-    made = made.then((instance) => {
-      instances.set(node, instance);
-      return instance;
-    });
-  }
-  instances.set(node, made);
-  return made;
+  const kept = made instanceof Promise ? keepOnceReady(instances, node, made) : made;
+  instances.set(node, kept);
+  return kept;
+}
+
+function keepOnceReady(
+  instances: Map<ProviderNode, unknown>,
+  node: ProviderNode,
+  made: Promise<unknown>,
+): Promise<unknown> {
+  return made.then((instance) => {
+    instances.set(node, instance);
+    return instance;
+  });
 }
