@@ -175,3 +175,34 @@ console.log(Object.keys(app.get(GraphQLSchemaHost).schema.getQueryType().getFiel
   for (const command of [[process.execPath, join(folder, "dist/main.js")], [join(folder, "dist/server")]])
     expect(await run(scratch(), command)).toMatchObject({ stdout: "cat,dog\n" });
 });
+
+test("a type from a namespace import is injected and enforced in a build, as it is from source", async () => {
+  const files = {
+    "src/parts.ts": `import { Dto, Injectable } from "@dwex/core";
+export class Empty extends Dto({ "~standard": { version: 1, vendor: "", validate: () => ({ issues: [{ message: "No" }] }) } }) {}
+@Injectable() export class Clock { now = 7; }
+export interface Shape {}`,
+    "src/home.ts": `\uFEFFimport { Body, Controller, Get, Inject, Post } from "@dwex/core";
+import * as forBody from "./parts.ts";
+import * as forConstructor from "./parts.ts";
+import * as forProperty from "./parts.ts";
+import type * as types from "./absent.ts";
+@Controller() export class Home {
+  @Inject() other: forProperty.Clock;
+  constructor(readonly clock: forConstructor.Clock) {}
+  @Post() add(@Body() body: forBody.Empty): types.Absent { return body; }
+  @Get() show(): forBody.Shape { return [this.clock.now + this.other.now, /home.ts:\\d+/.exec(new Error().stack)]; }
+} // no line end`,
+    "src/main.ts": `import { DwexFactory, Module } from "@dwex/core";
+import { Home } from "./home.ts";
+import { Clock } from "./parts.ts";
+@Module({ controllers: [Home], providers: [Clock] }) class App {}
+const app = await DwexFactory.create(App, { logger: false });
+console.log(\`\${(await app.fetch("/", { method: "POST", body: "x" })).status} \${await (await app.fetch("/")).json()}\`);`,
+  };
+  const folder = await built(files, []);
+  await dwex(folder, "build", "--compile");
+
+  for (const command of [[process.execPath, "src/main.ts"], [process.execPath, "dist/main.js"], ["dist/server"]])
+    expect(await run(folder, command)).toMatchObject({ stdout: "400 14,home.ts:10\n" });
+});

@@ -2,6 +2,7 @@ import { readdir } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
 import type { Build, BuildConfig } from "bun";
 import { bundle } from "./bundle.ts";
+import { keepNamespaces } from "./namespace-imports.ts";
 
 export interface ServerPlan {
   readonly entry: string;
@@ -28,6 +29,7 @@ function settings({ entry, shipped, external }: ServerPlan): BuildConfig {
     entrypoints: [entry],
     target: "bun",
     external,
+    plugins: [keepNamespaces],
     sourcemap: "linked",
     // Wiring errors, logs and OpenAPI schemas are all named after classes.
     minify: { whitespace: true, syntax: true, identifiers: false, keepNames: true },

@@ -1,5 +1,5 @@
-import type { Node } from "@babel/types";
-import { descendants, nameOf, spanOf } from "../source/syntax.ts";
+import { typesInSignature } from "../source/decorated-types.ts";
+import { nameOf, spanOf } from "../source/syntax.ts";
 import { counterpartOf } from "./counterparts.ts";
 import type { LocalTypes } from "./local-types.ts";
 import type { Rewrite } from "./rewrite.ts";
@@ -10,7 +10,7 @@ import type { Rewrite } from "./rewrite.ts";
  */
 export function markTypeImports(rewrite: Rewrite, types: LocalTypes): void {
   const { edits, path } = rewrite;
-  const kept = new Set(rewrite.nodes.flatMap(({ node }) => namesInSignature(node)));
+  const kept = new Set(rewrite.nodes.flatMap(({ node }) => typesInSignature(node)).map(nameOf));
   const isOwnType = (source: string, name: string): boolean =>
     !counterpartOf(source, name) && types.isType(source, name, path);
 
@@ -36,18 +36,4 @@ export function markTypeImports(rewrite: Rewrite, types: LocalTypes): void {
       else rewrite.report(each, `${each.local.name} is only a type. Give it an 'import type' of its own.`);
     }
   }
-}
-
-function namesInSignature(member: Node): string[] {
-  if (member.type !== "ClassMethod" && member.type !== "ClassProperty") return [];
-  const parameters = member.type === "ClassMethod" ? member.params : [];
-  const isDecorated = [member, ...parameters].some((each) => "decorators" in each && each.decorators?.length);
-  if (!isDecorated && !(member.type === "ClassMethod" && member.kind === "constructor")) return [];
-  return [...parameters, member.type === "ClassMethod" ? member.returnType : member.typeAnnotation]
-    .flatMap((part) => (part ? [...descendants(part)] : []))
-    .flatMap(({ node, parent }) =>
-      node.type === "TSTypeReference" && parent.type !== "TSTypeParameterInstantiation"
-        ? (nameOf(node.typeName) ?? [])
-        : [],
-    );
 }
