@@ -53,6 +53,9 @@ test("core installs from its tarball, type-checks, serves, and bundles without i
   await $`${bun} add -d bun-types`.cwd(cwd).quiet();
   const checked = await $`${bun} --bun tsc -p ${cwd}`.cwd(root).nothrow().quiet();
   expect([checked.text(), checked.exitCode]).toEqual(["", 0]);
+  // Leaving the @internal members out must not break a declaration. The optional packages' types are absent here.
+  const declarations = await $`${bun} --bun tsc -p ${cwd} --skipLibCheck false`.cwd(root).nothrow().text();
+  expect(declarations.split("\n").filter((line) => /@dwex.* error (?!TS2307)/.test(line))).toEqual([]);
   const bundled = scratch({ "public/index.html": "page" });
   await $`${bun} build main.ts --target bun --minify --outdir ${bundled}`.cwd(cwd).quiet();
   await expectServing(bundled, "main.js");

@@ -130,3 +130,8 @@ export class WatchedStream {
     return true;
   }
 }
+
+/** Whether a `Response` holds text, bytes or a file. Only its description tells that without disturbing the body. */
+export function isWhole(response: Response): boolean {
+  return /^ {2}(Blob|File\w*) \(/m.test(Bun.inspect(response));
+}

@@ -17,6 +17,7 @@ export abstract class Incoming extends Emitter {
   #method: string | undefined;
   #socket: Peer | undefined;
   #readable: Readable | undefined;
+  /** @internal */
   abstract readonly res: Emitter & { isReceiving: boolean; waited: number };
 
   /** @internal */

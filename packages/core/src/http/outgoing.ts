@@ -2,13 +2,13 @@ import { INTERNAL_ERROR, statusBody } from "../exceptions/status-exceptions.ts";
 import { after, type Eventual } from "../language/eventual.ts";
 import type { AnyFunction } from "../language/types.ts";
 import { Logger } from "../logger/logger.ts";
-import { PushStream, toBytes } from "./body-streams.ts";
+import { isWhole, PushStream, toBytes } from "./body-streams.ts";
 import { Ending, isEventStream, OVER } from "./ending.ts";
 import { JSON_TEXT, PLAIN_TEXT } from "./header-set.ts";
 import type { Incoming } from "./incoming.ts";
 import { type HeaderValue, OutgoingHeaders } from "./outgoing-headers.ts";
 import type { Peer } from "./peer.ts";
-import type { Pending, Traffic } from "./traffic.ts";
+import type { Traffic } from "./traffic.ts";
 
 /** A body that Bun sends best when it gets it whole, and that a wrapper around `end` could not read anyway. */
 export type OpaqueBody = Blob | ReadableStream | Response;
@@ -31,7 +31,7 @@ const logger = new Logger("Response");
  * The part of a response that Node's `ServerResponse` has. Every answer passes through `end` and `writeHead`,
  * because middleware such as `express-session` and `morgan` works by wrapping them.
  */
-export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeaders implements Pending {
+export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeaders {
   statusCode = 200;
   /** Whether the status and headers are settled. */
   headersSent = false;
@@ -319,8 +319,8 @@ export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeade
 
   #adopt(given: Response): Response {
     const type = given.headers.get("content-type");
-    // Reading `body` turns any body into a stream, so that is done only where its end matters.
-    const followed = (this.#extras?.ending || isEventStream(type)) && given.body;
+    // Reading `body` turns any body into a stream, which loses its length, its ranges and a string's type.
+    const followed = (this.#extras?.ending || isEventStream(type)) && !isWhole(given) && given.body;
     const response = followed ? new Response(this.#ending().follow(followed, type, this.traffic), given) : given;
     this.addMissingTo(response.headers);
     return response;

@@ -9,6 +9,7 @@ import {
   Header,
   Injectable,
   Logger,
+  Param,
   Post,
   Req,
   RequestContext,
@@ -141,4 +142,41 @@ test("a request's id reaches its response, singletons and log lines, and its tim
     "POST /write 201",
   ]);
   expect(RequestContext.request).toBeUndefined();
+});
+
+test.each([
+  ["text", () => new Response("text")],
+  ["bytes", () => new Response(new Uint8Array(3))],
+  ["JSON", () => Response.json([1])],
+  ["a named file", () => new Response(new File(["a,b"], "a.csv", { type: "text/csv" }))],
+  ["a file on disk", () => new Response(Bun.file(import.meta.path))],
+])("a Response of %s is sent the same whether or not its end is watched", async (_, make) => {
+  @Controller()
+  class Raw {
+    @Get() get() {
+      return make();
+    }
+  }
+  const answers = [];
+  for (const middleware of [[], [requestLoggerMiddleware()]]) {
+    const { ask, logs } = await serve({ controllers: [Raw] }, (app) => app.use(middleware));
+    const { status, headers, text } = await ask("/", { headers: { range: "bytes=0-1" } });
+    answers.push([status, headers.get("content-type"), headers.get("content-length"), text]);
+    await until(() => logs.filter((line) => line.includes("GET / 20")).length === middleware.length);
+  }
+  expect(answers[0]).not.toContain(null);
+  expect(answers[1]).toEqual(answers[0]);
+});
+
+test("a Response that declares a length under the threshold is not compressed", async () => {
+  @Controller()
+  class Raw {
+    @Get(":size") get(@Param("size") size) {
+      return new Response("a".repeat(size), { headers: { "content-type": "text/plain", "content-length": size } });
+    }
+  }
+  const { ask } = await serve({ controllers: [Raw] }, (app) => app.use(compressionMiddleware()));
+  const encodingOf = async (size) =>
+    (await ask(`/${size}`, { headers: { "accept-encoding": "gzip" } })).headers.get("content-encoding");
+  expect([await encodingOf(1023), await encodingOf(1024)]).toEqual([null, "gzip"]);
 });

@@ -39,7 +39,8 @@ export function compressionMiddleware(options: CompressionOptions = {}): Middlew
         return response;
       headers.set("vary", joinVary(headers.get("vary"), "Accept-Encoding"));
       const size = sizeOf(body);
-      if (!encoding || req.method === "HEAD" || (size ?? threshold) < threshold || !response.body) return response;
+      const isSmall = (size ?? Number(headers.get("content-length") ?? threshold)) < threshold;
+      if (!encoding || req.method === "HEAD" || isSmall || !response.body) return response;
 
       const stream = response.body.pipeThrough(Duplex.toWeb(compressors[encoding]()) as unknown as TransformStream);
       const changed = new Headers(headers);
