@@ -17,6 +17,7 @@ import {
   requestIdMiddleware,
   requestLoggerMiddleware,
   responseTimeMiddleware,
+  ServiceUnavailableException,
 } from "@dwex/core";
 import { until } from "../../../../test/support/until.ts";
 import { json, serve } from "../../test/serve.ts";
@@ -179,4 +180,14 @@ test("a Response that declares a length under the threshold is not compressed", 
   const encodingOf = async (size) =>
     (await ask(`/${size}`, { headers: { "accept-encoding": "gzip" } })).headers.get("content-encoding");
   expect([await encodingOf(1023), await encodingOf(1024)]).toEqual([null, "gzip"]);
+});
+
+const unreachable = () => Promise.reject(new ServiceUnavailableException());
+
+test.each([
+  ["delegate", unreachable],
+  ["origin function", { origin: unreachable }],
+])("the rejection of an async CORS %s is answered as an exception", async (_, options) => {
+  const { ask } = await serve({ controllers: [Home], providers: [Auditor] }, (app) => app.enableCors(options));
+  expect((await ask("/long")).body).toEqual({ message: "Service Unavailable", statusCode: 503 });
 });

@@ -35,7 +35,7 @@ export type CorsOptionsDelegate<Request = Any> = (
 export function corsMiddleware(options: CorsOptions | CorsOptionsDelegate = {}): Middleware {
   if (typeof options === "function") {
     return function cors(req, res, next) {
-      options(req, (error, chosen) => (error ? next(error) : withOrigin(chosen ?? {}, false)(req, res, next)));
+      return options(req, (error, chosen) => (error ? next(error) : withOrigin(chosen ?? {}, false)(req, res, next)));
     };
   }
   if (options.credentials && allowsAnyOrigin("origin" in options ? options.origin : "*")) {
@@ -53,7 +53,7 @@ function withOrigin(options: CorsOptions, isSameForAll: boolean): Middleware {
   const origin = "origin" in options ? options.origin : "*";
   if (typeof origin !== "function") return compile(options, origin, isSameForAll);
   return function cors(req, res, next) {
-    origin(req.field("origin"), (error, chosen) =>
+    return origin(req.field("origin"), (error, chosen) =>
       error ? next(error) : compile(options, chosen, false)(req, res, next),
     );
   };
