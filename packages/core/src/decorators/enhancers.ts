@@ -84,6 +84,7 @@ export const noEnhancers = (): Enhancers => ({ guards: [], interceptors: [], pip
 export const enhancerRecords = new Records<Enhancers>(noEnhancers);
 export const catchRecords = new Records<Abstract[]>(() => []);
 
+/** Shared by every handler that has none, so that a route keeps no lists of its own. */
 const NONE = noEnhancers();
 
 /** The enhancers of one handler: its base classes', its class's, then its own. */

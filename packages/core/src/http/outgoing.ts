@@ -28,8 +28,8 @@ interface Extras {
 const logger = new Logger("Response");
 
 /**
- * The part of a response that Node's `ServerResponse` has. Every answer passes through `end` and `writeHead`,
- * because middleware such as `express-session` and `morgan` works by wrapping them.
+ * The part of a response that Node's `ServerResponse` has. Middleware such as `express-session` and `morgan` works by
+ * wrapping `end` and `writeHead`, so an answer goes past them only where neither is wrapped.
  */
 export class Outgoing<Request extends Incoming = Incoming> extends OutgoingHeaders {
   statusCode = 200;

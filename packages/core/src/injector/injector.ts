@@ -177,6 +177,7 @@ function once(
   return kept;
 }
 
+/** Apart from `once`, which would otherwise allocate this closure's scope for every instance. */
 function keepOnceReady(
   instances: Map<ProviderNode, unknown>,
   node: ProviderNode,

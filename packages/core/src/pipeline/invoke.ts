@@ -26,6 +26,7 @@ export function invoker(controller: Bound<Any>, key: PropertyKey, steps: readonl
     }
     return call(context, values);
   };
+  // Apart from the loop, which would otherwise allocate this closure's scope for every argument.
   const gatherAfter = (value: Promise<unknown>, index: number, context: CallContext, values: unknown[]): unknown =>
     value.then((ready) => gatherFrom(index - 1, context, values.with(index, ready)));
   return (context) => gatherFrom(steps.length - 1, context, blank.slice());

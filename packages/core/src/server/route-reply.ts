@@ -17,6 +17,7 @@ export function replyFor(route: Route): Reply {
   return redirect || sse || responses.size > 0 ? unlessAnswered(senderFor(route)) : plainReply;
 }
 
+/** Shared by most routes, which then keep no closure of their own for it. */
 const plainReply = unlessAnswered(sendResult);
 
 function unlessAnswered(send: Reply): Reply {
